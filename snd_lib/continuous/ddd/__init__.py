@@ -1,0 +1,1 @@
+"""Dynamic discretization discovery as published: EXM, and EXM-0 when holding is free."""

@@ -1,0 +1,1 @@
+"""What every problem family shares: options, the clock, steps, results and errors."""

@@ -1,0 +1,97 @@
+"""Running an algorithm's steps to the end: the one place that decides a status."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import TypeVar
+
+from snd_lib.core.mip.solvers import resolve
+from snd_lib.core.progress import Progress
+from snd_lib.core.result import InstanceT, Mark, PlanT, Result, Setting, Status
+from snd_lib.core.run import Run, Stopped
+from snd_lib.core.steps import Bounds, Step
+
+StepT = TypeVar("StepT")
+
+
+class Infeasible(Exception):
+    """Raised by an algorithm that has proved there is no plan. The message says why."""
+
+
+def until_stopped(steps: Iterator[StepT]) -> Iterator[StepT]:
+    """The same steps, ending quietly when time is up or there is no plan."""
+    with suppress(Stopped, Infeasible):
+        yield from steps
+
+
+def drain(
+    steps: Iterator[Step[PlanT]],
+    run: Run,
+    *,
+    instance: InstanceT,
+    method: str,
+    settings: Mapping[str, Setting],
+    fallback: Bounds[PlanT],
+    note: str = "",
+) -> Result[InstanceT, PlanT]:
+    """Run `steps` until they end, time is up or the user interrupts; keep the best of each bound.
+
+    `fallback` holds a plan and a bound known without solving, for a run that is cut off early.
+    """
+    options, progress = run.options, Progress(method)
+    bounds: Bounds[PlanT] = Bounds()
+    progress.bounds = fallback
+    history: list[Mark] = []
+    if options.progress:
+        run.heartbeat = progress.beat
+    infeasible = False
+    try:
+        for step in steps:
+            bounds = bounds.tightened(step.bounds.lower, step.bounds.best)
+            progress.bounds = fallback.tightened(bounds.lower, bounds.best)
+            history.append(
+                Mark(step.iteration, step.seconds, _finite(bounds.lower), _finite(bounds.upper))
+            )
+    except Stopped:
+        pass
+    except KeyboardInterrupt:
+        run.interrupted = True
+    except Infeasible as proof:
+        infeasible, note = True, str(proof)
+    finally:
+        progress.close()
+
+    if not infeasible and run.over:
+        bounds = bounds.tightened(fallback.lower, fallback.best)
+    best = bounds.best
+    return Result(
+        status="infeasible" if infeasible else _status(bounds.within(options.gap), run),
+        objective=_finite(bounds.upper),
+        bound=_finite(bounds.lower),
+        seconds=run.seconds,
+        method=method,
+        solver=resolve(options.solver),
+        instance=instance,
+        plan=best.plan if best else None,
+        costs=dict(best.costs) if best else {},
+        settings={
+            "gap": options.gap,
+            "time_limit": options.time_limit,
+            "threads": options.threads,
+            **settings,
+        },
+        history=tuple(history),
+        note=note,
+    )
+
+
+def _status(proved: bool, run: Run) -> Status:
+    if proved:
+        return "optimal"
+    if run.interrupted:
+        return "interrupted"
+    return "time_limit" if run.over else "feasible"
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

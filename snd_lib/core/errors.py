@@ -1,0 +1,48 @@
+"""The errors the kit raises on purpose. Each message names a cause and a remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SndError(Exception):
+    """Base of every error the kit raises on purpose."""
+
+
+class InputError(SndError, ValueError):
+    """A file, an instance or an option cannot be used as given."""
+
+    def _render_traceback_(self) -> list[str]:
+        """Make Jupyter show the message alone: the fault is in the data, not in the call stack."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+class RowError(InputError):
+    """One row of an instance's table is at fault. Readers turn the index into a file and line."""
+
+    def __init__(self, table: str, index: int, cause: str) -> None:
+        super().__init__(table, index, cause)
+        self.table, self.index, self.cause = table, index, cause
+
+    def __str__(self) -> str:
+        return f"{self.table}[{self.index}]: {self.cause}"
+
+
+class TooLargeError(InputError):
+    """The model is beyond what can be built, or beyond the solver's licence."""
+
+
+class SolverError(SndError):
+    """A solver failed, or gave an answer that did not survive checking."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence naming the known word nearest to `name`, or nothing."""
+    by_folded = {word.casefold(): word for word in known}
+    near = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.75)
+    return f" Did you mean '{by_folded[near[0]]}'?" if near else ""
+
+
+def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    names = list(choices)
+    if value not in names:
+        raise InputError(f"Unknown {what} {value!r}. Choose one of: {', '.join(names)}.")

@@ -1,0 +1,60 @@
+"""The contract between a model and a solver. A new solver is one file that meets it."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Outcome = Literal["optimal", "infeasible", "unbounded", "stopped"]
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Matrix entries in compressed form: line n holds index[start[n]:start[n + 1]]."""
+
+    start: Ints
+    index: Ints
+    value: Floats
+
+
+@dataclass(frozen=True)
+class Request:
+    """The settings of one solver call."""
+
+    is_mip: bool
+    gap: float
+    seconds: float
+    threads: int | None
+    start: Floats | None = None  # NaN where the caller suggests no value
+    presolve: bool = True
+
+
+@dataclass
+class Answer:
+    """What a solver knows. During a call it holds the best solution and bound seen so far."""
+
+    outcome: Outcome = "stopped"
+    objective: float = math.inf
+    bound: float = -math.inf
+    values: Floats | None = None
+    duals: Floats | None = None
+
+
+class Backend(Protocol):
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Entries) -> None: ...
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None: ...
+
+    def change_columns(
+        self, index: Ints, cost: Floats, lower: Floats, upper: Floats, integer: NDArray[np.bool_]
+    ) -> None: ...
+
+    def solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
+        """Solve, keeping `live` up to date, until done or until `stop` is not empty."""
+
+    def write(self, path: Path, columns: list[str], rows: list[str], constant: float) -> None: ...

@@ -1,0 +1,144 @@
+"""The Gurobi back end."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+from numpy.typing import NDArray
+
+from snd_lib.core.errors import InputError, SolverError, TooLargeError
+from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request
+
+RESTRICTED_SIZE = 2000  # variables, and rows, that the licence bundled with gurobipy allows
+_OUTCOMES: dict[int, Outcome] = {
+    GRB.OPTIMAL: "optimal",
+    GRB.INFEASIBLE: "infeasible",
+    GRB.INF_OR_UNBD: "infeasible",  # the retry without presolve tells which
+    GRB.UNBOUNDED: "unbounded",
+    GRB.TIME_LIMIT: "stopped",
+    GRB.INTERRUPTED: "stopped",
+}
+
+
+@cache
+def _environment() -> gp.Env:
+    return gp.Env(params={"OutputFlag": 0})
+
+
+@cache
+def licence() -> Literal["full", "restricted", "none"]:
+    """Find out by trying a model just over the bundled licence's limit."""
+    try:
+        with gp.Model(env=_environment()) as model:
+            model.addVars(RESTRICTED_SIZE + 1)
+            model.optimize()
+    except gp.GurobiError as error:
+        return "restricted" if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED else "none"
+    return "full"
+
+
+class Gurobi:
+    def __init__(self) -> None:
+        try:
+            self._model = gp.Model(env=_environment())
+        except gp.GurobiError as error:
+            raise InputError(
+                f"Gurobi has no usable licence ({error}). Use --solver highs (solver='highs')."
+            ) from None
+        self._columns: list[gp.Var] = []
+        self._rows: list[gp.Constr] = []
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Entries) -> None:
+        for n, (c, lb, ub) in enumerate(zip(cost, lower, upper, strict=True)):
+            index, values = _line(entries, n)
+            column = gp.Column(values, [self._rows[i] for i in index])
+            self._columns.append(self._model.addVar(lb, ub, c, column=column))
+        self._model.update()
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None:
+        for n, (lb, ub) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+            index, values = _line(entries, n)
+            left = gp.LinExpr(values, [self._columns[i] for i in index])
+            sense = GRB.EQUAL if lb == ub else GRB.LESS_EQUAL if ub < np.inf else GRB.GREATER_EQUAL
+            self._rows.append(self._model.addLConstr(left, sense, ub if ub < np.inf else lb))
+        self._model.update()
+
+    def change_columns(
+        self, index: Ints, cost: Floats, lower: Floats, upper: Floats, integer: NDArray[np.bool_]
+    ) -> None:
+        columns = [self._columns[i] for i in index]
+        kinds = np.where(integer, GRB.INTEGER, GRB.CONTINUOUS)
+        for attribute, values in (("Obj", cost), ("LB", lower), ("UB", upper), ("VType", kinds)):
+            self._model.setAttr(attribute, columns, values.tolist())
+        self._model.update()
+
+    def solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
+        model = self._model
+        model.Params.MIPGap = request.gap
+        model.Params.TimeLimit = request.seconds
+        model.Params.Threads = request.threads or 0
+        model.Params.Presolve = -1 if request.presolve else 0
+        model.Params.DualReductions = int(request.presolve)
+        if request.start is not None and request.is_mip:
+            start = np.where(np.isnan(request.start), GRB.UNDEFINED, request.start)
+            model.setAttr("Start", self._columns, start.tolist())
+
+        def watch(_model: Any, where: int) -> None:
+            if stop:
+                model.terminate()
+            elif where == GRB.Callback.MIP:
+                live.bound = _or_infinite(model.cbGet(GRB.Callback.MIP_OBJBND))
+            elif where == GRB.Callback.MIPSOL:
+                objective = model.cbGet(GRB.Callback.MIPSOL_OBJ)
+                if objective < live.objective:
+                    live.values = np.array(model.cbGetSolution(self._columns))
+                    live.objective = objective
+
+        try:
+            model.optimize(watch)
+        except gp.GurobiError as error:
+            if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+                raise SolverError(f"Gurobi failed: {error}. Try solver='highs'.") from None
+            raise TooLargeError(
+                f"This model has {len(self._columns):,} variables and {len(self._rows):,} rows, "
+                f"and the Gurobi licence in use allows {RESTRICTED_SIZE:,} of each. Use "
+                "--solver highs (solver='highs' in Python), or install a full Gurobi licence."
+            ) from None
+        return self._answer(request.is_mip)
+
+    def write(self, path: Path, columns: list[str], rows: list[str], constant: float) -> None:
+        self._model.setAttr("VarName", self._columns, columns)
+        self._model.setAttr("ConstrName", self._rows, rows)
+        self._model.ObjCon = constant
+        self._model.write(str(path))
+
+    def _answer(self, is_mip: bool) -> Answer:
+        model = self._model
+        if model.Status not in _OUTCOMES:
+            raise SolverError(
+                f"Gurobi ended with status {model.Status}. "
+                "Rescale very large or very small numbers, or try solver='highs'."
+            )
+        answer = Answer(_OUTCOMES[model.Status])
+        if answer.outcome == "optimal" or (
+            is_mip and answer.outcome == "stopped" and model.SolCount
+        ):
+            answer.values = np.array(model.getAttr("X", self._columns))
+            answer.objective = model.ObjVal
+            if not is_mip:
+                answer.duals, answer.bound = np.array(model.getAttr("Pi", self._rows)), model.ObjVal
+        if is_mip and answer.outcome in ("optimal", "stopped"):
+            answer.bound = _or_infinite(getattr(model, "ObjBound", -GRB.INFINITY))
+        return answer
+
+
+def _line(entries: Entries, n: int) -> tuple[list[int], list[float]]:
+    span = slice(entries.start[n], entries.start[n + 1])
+    return entries.index[span].tolist(), entries.value[span].tolist()
+
+
+def _or_infinite(bound: float) -> float:
+    return bound if bound > -GRB.INFINITY else -np.inf

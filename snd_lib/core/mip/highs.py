@@ -1,0 +1,124 @@
+"""The HiGHS back end."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from snd_lib.core.errors import SolverError
+from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request
+
+_Status = highspy.HighsModelStatus
+_Event = highspy.cb.HighsCallbackType
+_OUTCOMES: dict[highspy.HighsModelStatus, Outcome] = {
+    _Status.kOptimal: "optimal",
+    _Status.kInfeasible: "infeasible",
+    _Status.kUnboundedOrInfeasible: "infeasible",  # the retry without presolve tells which
+    _Status.kUnbounded: "unbounded",
+    _Status.kTimeLimit: "stopped",
+    _Status.kInterrupt: "stopped",
+}
+
+
+class Highs:
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        self._set(output_flag=False)
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Entries) -> None:
+        _ok(self._highs.addCols(len(cost), cost, lower, upper, *_unpacked(entries)))
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None:
+        _ok(self._highs.addRows(len(lower), lower, upper, *_unpacked(entries)))
+
+    def change_columns(
+        self, index: Ints, cost: Floats, lower: Floats, upper: Floats, integer: NDArray[np.bool_]
+    ) -> None:
+        _ok(self._highs.changeColsCost(len(index), index, cost))
+        _ok(self._highs.changeColsBounds(len(index), index, lower, upper))
+        _ok(self._highs.changeColsIntegrality(len(index), index, integer.astype(np.uint8)))
+
+    def solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
+        highs = self._highs
+        self._set(
+            mip_rel_gap=float(request.gap),
+            mip_abs_gap=1e-9,
+            # HiGHS times a linear program from its first call, not from this one.
+            time_limit=request.seconds + (0.0 if request.is_mip else highs.getRunTime()),
+            threads=request.threads or 0,
+            presolve="choose" if request.presolve else "off",
+        )
+        if request.start is not None and request.is_mip:
+            given = np.flatnonzero(~np.isnan(request.start)).astype(np.int32)
+            highs.setSolution(len(given), given, request.start[given])
+        self._watch(request.is_mip, live, stop)
+        try:
+            highs.run()
+        finally:
+            highs.disableCallbacks()
+            # The pool belongs to this thread; dropping it lets the next call choose its own size.
+            highspy.Highs.resetGlobalScheduler(False)
+        return self._answer(request.is_mip)
+
+    def write(self, path: Path, columns: list[str], rows: list[str], constant: float) -> None:
+        for index, name in enumerate(columns):
+            self._highs.passColName(index, name)
+        for index, name in enumerate(rows):
+            self._highs.passRowName(index, name)
+        self._highs.changeObjectiveOffset(constant)
+        _ok(self._highs.writeModel(str(path)))
+
+    def _watch(self, is_mip: bool, live: Answer, stop: list[bool]) -> None:
+        def on_simplex(_event: Any, _text: str, _news: Any, reply: Any, _data: Any) -> None:
+            reply.user_interrupt = bool(stop)
+
+        def on_mip(event: Any, _text: str, news: Any, reply: Any, _data: Any) -> None:
+            if event == _Event.kCallbackMipImprovingSolution:
+                live.values = np.array(news.mip_solution)
+                live.objective = news.objective_function_value
+            else:
+                live.bound = news.mip_dual_bound
+                reply.user_interrupt = bool(stop)
+
+        self._highs.setCallback(on_mip if is_mip else on_simplex, None)
+        mip_events = (_Event.kCallbackMipInterrupt, _Event.kCallbackMipImprovingSolution)
+        lp_events = (_Event.kCallbackSimplexInterrupt, _Event.kCallbackIpmInterrupt)
+        for event in mip_events if is_mip else lp_events:
+            self._highs.startCallback(event)
+
+    def _answer(self, is_mip: bool) -> Answer:
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status not in _OUTCOMES:
+            raise SolverError(
+                f"HiGHS ended with '{self._highs.modelStatusToString(status)}'. "
+                "Rescale very large or very small numbers, or try solver='gurobi'."
+            )
+        answer = Answer(_OUTCOMES[status])
+        solved = answer.outcome == "optimal"
+        feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if solved or (is_mip and answer.outcome == "stopped" and feasible):
+            solution = self._highs.getSolution()
+            answer.values = np.array(solution.col_value)
+            answer.objective = info.objective_function_value
+            if not is_mip:
+                answer.duals, answer.bound = np.array(solution.row_dual), answer.objective
+        if is_mip and answer.outcome in ("optimal", "stopped"):
+            # An untouched info record reads 0, which is no bound.
+            answer.bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
+        return answer
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            _ok(self._highs.setOptionValue(name, value))
+
+
+def _unpacked(entries: Entries) -> tuple[int, Ints, Ints, Floats]:
+    return len(entries.value), entries.start[:-1], entries.index, entries.value
+
+
+def _ok(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS rejected the model. Look for infinite or extreme coefficients.")

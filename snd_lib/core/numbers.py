@@ -1,0 +1,54 @@
+"""Numbers as the user wrote them: 0.1 means one tenth, not the nearest binary fraction."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+
+from snd_lib.core.errors import InputError
+
+LARGEST = 1e15  # solvers treat larger coefficients as infinite
+
+
+def exact(value: float) -> Decimal:
+    """The decimal that `value` prints as."""
+    return Decimal(str(value))
+
+
+def plain(value: float | Decimal | Fraction) -> float:
+    """An int when the value is whole, else a float, so that 90 never comes back as 90.0."""
+    return int(value) if value == int(value) else float(value)
+
+
+def number(what: str, value: object, *, positive: bool = False) -> float:
+    """`value` as a finite, nonnegative Python number, or an InputError that names `what`."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        raise InputError(f"{what} is missing. Give a number.")
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{what} is {value!r}, which is not a number.")
+    if isinstance(value, Integral):
+        result: float = int(value)
+    else:  # through str, so that a 32-bit 0.1 stays 0.1
+        result = float(value) if isinstance(value, Fraction) else float(str(value))
+    if not abs(result) < LARGEST:
+        raise InputError(f"{what} is {value}. Give a finite number below {LARGEST:g}.")
+    if result < 0 or (positive and result == 0):
+        rule = "be greater than 0" if positive else "not be negative"
+        raise InputError(f"{what} is {value}, but it must {rule}.")
+    return plain(result)
+
+
+def whole_number(what: str, value: object, *, least: int = 0) -> int:
+    result = number(what, value)
+    if not isinstance(result, int) or result < least:
+        raise InputError(f"{what} is {value}, but it must be a whole number, {least} or more.")
+    return result
+
+
+def show(value: float | None) -> str:
+    """A cost or a time for people: thousands separated, two decimals unless it is tiny."""
+    if value is None or not math.isfinite(value):
+        return "none"
+    if 0 < abs(value) < 1:
+        return f"{value:.4g}"
+    return f"{value:,.2f}".rstrip("0").rstrip(".")

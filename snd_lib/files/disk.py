@@ -1,0 +1,83 @@
+"""Reading text however it was saved, and writing so that a failure loses nothing."""
+
+import codecs
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from snd_lib.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text with "\\n" line ends. Unmarked bytes that are not UTF-8 are Windows-1252."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return re.sub(r"\r+\n?", "\n", text).removesuffix("\x1a")
+    raise InputError(f"{path}: this is not a text file. Save it as CSV or text, in UTF-8.")
+
+
+def write_text(path: Path, text: str) -> None:
+    with staged(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def staged(path: Path) -> Iterator[Path]:
+    """A scratch name beside `path`. What the block leaves there replaces `path` in one step."""
+    target = path.resolve()
+    draft = target.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        if draft.is_dir() and target.is_dir():
+            target.rmdir()  # fails unless empty; Windows cannot rename over a folder
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write it ({error.strerror}). Choose another path."
+        ) from None
+    finally:
+        if draft.is_dir():
+            shutil.rmtree(draft)
+        elif draft.exists():
+            draft.unlink()
+
+
+def require_writable(path: Path) -> None:
+    """Fail now rather than after an hour of solving."""
+    existing = next(folder for folder in path.resolve().parents if folder.exists())
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: this is not an ordinary file. Give a name such as result.json.")
+    if not (existing.is_dir() and os.access(existing, os.W_OK)):
+        raise InputError(f"{path}: cannot write inside {existing}. Choose another path.")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    if b"\0" in data[:2]:
+        return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
+    return ("utf-8", "cp1252")

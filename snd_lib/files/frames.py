@@ -1,0 +1,106 @@
+"""Instances to and from pandas DataFrames and networkx graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from snd_lib.core.errors import InputError
+from snd_lib.files.instance_tables import TABLES, from_tables, own_cost_tables, to_tables
+from snd_lib.files.table import Row, Table, listed, match_headers
+from snd_lib.network.instance import Commodity, Instance
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+def from_frames(
+    arcs: pd.DataFrame,
+    commodities: pd.DataFrame,
+    nodes: pd.DataFrame | None = None,
+    *,
+    unit_costs: pd.DataFrame | None = None,
+    holding_costs: pd.DataFrame | None = None,
+    settings: pd.DataFrame | None = None,
+    name: str = "",
+) -> Instance:
+    """An instance from DataFrames with the columns of the CSV tables. A named index counts too."""
+    frames = zip(
+        TABLES, (arcs, commodities, nodes, unit_costs, holding_costs, settings), strict=True
+    )
+    tables = {table: _table(table, frame) for table, frame in frames if frame is not None}
+    instance = from_tables("DataFrames", tables)
+    return replace(instance, name=name) if name else instance
+
+
+def to_frames(instance: Instance) -> dict[str, pd.DataFrame]:
+    """The instance's tables by name, so that `from_frames(**to_frames(instance))` rebuilds it."""
+    import pandas as pd
+
+    return {table: pd.DataFrame(rows) for table, rows in to_tables(instance).items()}
+
+
+def from_graph(
+    graph: nx.Graph[Any], commodities: Iterable[Commodity] | pd.DataFrame, *, name: str = ""
+) -> Instance:
+    """An instance from a graph whose attributes are named like the columns of the CSV tables.
+
+    An undirected edge becomes two arcs. A node's `pos` stands in for `x` and `y`.
+    """
+    import pandas as pd
+
+    nodes = []
+    for id, data in graph.nodes(data=True):
+        position = dict(zip("xy", data.get("pos", ()), strict=False))
+        nodes.append(Row(f"node {id!r}", {**position, **data, "id": id}))
+    arcs = [
+        Row(f"edge {i!r} -> {j!r}", {**data, "origin": i, "destination": j})
+        for i, j, data in graph.to_directed().edges(data=True)
+    ]
+    tables = {"nodes": Table("graph", nodes), "arcs": Table("graph", arcs)}
+    if isinstance(commodities, pd.DataFrame):
+        tables["commodities"] = _table("commodities", commodities)
+    else:
+        tables |= _commodity_tables(list(commodities))
+    return from_tables("graph", tables, name or str(graph.name))
+
+
+def to_graph(instance: Instance) -> nx.DiGraph[str]:
+    """The flat network, with the attributes that `from_graph` reads."""
+    import networkx as nx
+
+    tables = to_tables(instance)
+    graph: nx.DiGraph[str] = nx.DiGraph(name=instance.name)
+    for row in tables["nodes"]:
+        graph.add_node(row.pop("id"), **row)
+    for row in tables["arcs"]:
+        graph.add_edge(row.pop("origin"), row.pop("destination"), **row)
+    return graph
+
+
+def _table(table: str, frame: pd.DataFrame) -> Table:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{table} is a {type(frame).__name__}. Give a pandas DataFrame.")
+    labels = list(frame.index)
+    levels = [level for level in frame.index.names if level and level not in frame.columns]
+    frame = frame.reset_index(levels) if levels else frame
+    positions = match_headers(table, list(frame.columns), TABLES[table])
+    rows = [
+        Row(
+            f"{table}, row {label!r}",
+            {column: None if pd.isna(cells[n]) else cells[n] for column, n in positions.items()},
+        )
+        for label, cells in zip(labels, frame.itertuples(index=False, name=None), strict=True)
+    ]
+    return Table(table, rows)
+
+
+def _commodity_tables(commodities: list[Commodity]) -> dict[str, Table]:
+    if not all(isinstance(k, Commodity) for k in commodities):
+        raise InputError("commodities must be a DataFrame or a list of Commodity objects.")
+    tables = own_cost_tables(commodities) | {"commodities": [vars(k) for k in commodities]}
+    return {table: listed(table, rows) for table, rows in tables.items()}

@@ -1,0 +1,47 @@
+"""Opening an instance without saying what kind of file it is."""
+
+from pathlib import Path
+
+from snd_lib.core.errors import InputError, require_choice
+from snd_lib.files.benchmarks import looks_timed, read_canad, read_timed
+from snd_lib.files.bundled import bundled
+from snd_lib.files.disk import read_text
+from snd_lib.files.folder import read_folder
+from snd_lib.network.instance import Instance
+
+EXAMPLE_PREFIX = "example:"
+
+
+def read(path: str | Path) -> Instance:
+    """Read a folder of CSV tables, a timed benchmark file, a Canad `.dow` file or "example:NAME".
+
+    A `.dow` file has no times, so it gets those of `with_time_windows` with its default settings.
+    """
+    if str(path).startswith(EXAMPLE_PREFIX):
+        return example(str(path).removeprefix(EXAMPLE_PREFIX))
+    path = Path(path).expanduser()
+    if path.is_dir():
+        return read_folder(path)
+    if path.suffix.casefold() in (".xlsx", ".xls", ".ods"):
+        raise InputError(
+            f"{path}: save each sheet as a CSV file in one folder, and give the folder."
+        )
+    text = read_text(path)
+    if path.suffix.casefold() == ".dow":
+        return read_canad(path, text)
+    if looks_timed(text):
+        return read_timed(path, text)
+    raise InputError(
+        f"{path}: this is not an instance. Give the folder that holds arcs.csv and "
+        "commodities.csv, a timed benchmark file (it starts with NODES), or a Canad .dow file."
+    )
+
+
+def example(name: str) -> Instance:
+    """One of the small instances that ship with the kit. A wrong name lists them all."""
+    require_choice("example", name, example_names())
+    return read_folder(bundled("data") / "examples" / name)
+
+
+def example_names() -> list[str]:
+    return sorted(path.name for path in (bundled("data") / "examples").iterdir() if path.is_dir())

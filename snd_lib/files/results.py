@@ -1,0 +1,167 @@
+"""Results as versioned JSON."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, get_args
+
+from snd_lib.core.errors import InputError
+from snd_lib.core.numbers import number
+from snd_lib.core.result import Mark, Result, Status
+from snd_lib.files.disk import read_text, write_text
+from snd_lib.files.instance_tables import from_tables, to_tables
+from snd_lib.files.table import listed
+from snd_lib.network.check import check
+from snd_lib.network.instance import Instance
+from snd_lib.network.plan import Leg, Plan
+
+FORMAT_VERSION = 1
+
+
+class Claim(NamedTuple):
+    """What `snd check` needs from a result, which another program may have written."""
+
+    plan: Plan | None
+    objective: float | None
+    bound: float | None
+    holding: float | None
+
+
+def report(result: Result[Instance, Plan]) -> dict[str, Any]:
+    """The object that `--json` prints."""
+    routes = result.plan and {
+        id: [{"from": i, "to": j, "depart": depart} for i, j, depart in legs]
+        for id, legs in result.plan.routes.items()
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        "seconds": result.seconds,
+        "method": result.method,
+        "solver": result.solver,
+        "plan": routes and {"routes": routes},
+        "costs": dict(result.costs),
+        "settings": dict(result.settings),
+        "note": result.note,
+    }
+
+
+def save(result: Result[Instance, Plan], path: str | Path) -> None:
+    """Write a result with its instance and history. A failed write leaves any old file intact."""
+    document = report(result) | {
+        "history": [mark._asdict() for mark in result.history],
+        "instance": to_tables(result.instance),
+    }
+    write_text(
+        Path(path), json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    )
+
+
+def load(path: str | Path) -> Result[Instance, Plan]:
+    """Read what `save` or `--out` wrote. The plan is checked again on the way in."""
+    path = Path(path)
+    document = _document(path)
+    if "instance" not in document:
+        raise InputError(f"{path}: it does not hold its instance. Write it with --out or save().")
+    with _well_formed(path):
+        tables = {
+            table: listed(f"{path}, instance.{table}", rows)
+            for table, rows in document["instance"].items()
+        }
+        if document["status"] not in get_args(Status):
+            raise ValueError(f"unknown status {document['status']!r}")
+        claim = _claim(document)
+        result = Result(
+            status=document["status"],
+            objective=claim.objective,
+            bound=claim.bound,
+            seconds=number("seconds", document["seconds"]),
+            method=document["method"],
+            solver=document["solver"],
+            instance=from_tables(str(path), tables),
+            plan=claim.plan,
+            costs=dict(document["costs"]),
+            settings=dict(document["settings"]),
+            history=tuple(Mark(**mark) for mark in document["history"]),
+            note=document["note"],
+        )
+    if claim.plan is not None and (faults := audit(result.instance, claim)):
+        raise InputError(f"{path}: {faults[0]} Was the file edited? Solve the instance again.")
+    return result
+
+
+def read_claim(path: Path) -> Claim:
+    document = _document(path)
+    with _well_formed(path):
+        return _claim(document)
+
+
+def audit(instance: Instance, claim: Claim) -> list[str]:
+    """Everything that is wrong with a claimed plan and its claimed cost."""
+    if claim.plan is None:
+        return ["The result holds no plan."]
+    verdict = check(instance, claim.plan)
+    if not verdict.ok:
+        return list(verdict.violations)
+    cost, faults = verdict.total, []
+    if claim.objective is not None and not math.isclose(claim.objective, cost, rel_tol=1e-7):
+        faults.append(f"The result claims a cost of {claim.objective}, but the plan costs {cost}.")
+    if claim.bound is not None and claim.bound > cost * (1 + 1e-7):
+        faults.append(f"The result claims a bound of {claim.bound}, above the plan's cost {cost}.")
+    return faults
+
+
+def _document(path: Path) -> dict[str, Any]:
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). "
+            "Give a file written by --out or --json."
+        ) from None
+    if not isinstance(document, dict) or "plan" not in document:
+        raise InputError(f"{path}: this is not a result. Give a file written by --out or --json.")
+    if document.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format_version is {document['format_version']!r}, and this release reads "
+            f"version {FORMAT_VERSION}. Upgrade snd_lib."
+        )
+    return document
+
+
+def _claim(document: Mapping[str, Any]) -> Claim:
+    plan = None
+    if document["plan"] is not None:
+        plan = Plan(
+            {
+                id: [Leg(leg["from"], leg["to"], _finite("depart", leg["depart"])) for leg in legs]
+                for id, legs in document["plan"]["routes"].items()
+            }
+        )
+    stated = {**document, "holding": document.get("settings", {}).get("holding")}
+    numbers = (None if stated.get(k) is None else _finite(k, stated[k]) for k in Claim._fields[1:])
+    return Claim(plan, *numbers)
+
+
+def _finite(what: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
+        raise ValueError(f"{what} is {value!r}, which is not a number")
+    return value
+
+
+@contextmanager
+def _well_formed(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        if str(error).startswith(str(path)):
+            raise
+        cause = f"the field {error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(
+            f"{path}: the result is malformed: {cause}. Compare it with a file written by --out."
+        ) from None

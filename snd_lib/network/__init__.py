@@ -1,0 +1,1 @@
+"""The timed instance, plans and their checker, generators, and time-expanded networks."""

@@ -1,0 +1,113 @@
+"""The independent checker: feasibility by (2.1) and cost by (2.3), from the raw instance.
+
+It shares no code with the models, and computes in decimals, so it needs no tolerance.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from snd_lib.core.errors import SolverError
+from snd_lib.core.numbers import exact, plain, show
+from snd_lib.core.steps import Checked
+from snd_lib.network.instance import Commodity, Instance
+from snd_lib.network.plan import Leg, Plan
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What is wrong with a plan, or else what it costs. An infeasible plan costs infinity."""
+
+    violations: tuple[str, ...]
+    costs: Mapping[str, float]
+    total: float
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        if self.violations:
+            return "\n- ".join(["The plan is not feasible:", *self.violations])
+        parts = " + ".join(f"{part} {show(cost)}" for part, cost in self.costs.items())
+        return f"The plan is feasible and costs {show(self.total)} = {parts}."
+
+
+def check(instance: Instance, plan: Plan) -> Verdict:
+    """Recompute a plan's feasibility and cost."""
+    known = {commodity.id for commodity in instance.commodities}
+    violations = [
+        f"Commodity '{id}' is not in the instance." for id in plan.routes if id not in known
+    ]
+    for commodity in instance.commodities:
+        faults = _faults(instance, commodity, plan.routes.get(commodity.id, ()))
+        violations += [f"Commodity '{commodity.id}' {fault}." for fault in faults]
+    if violations:
+        return Verdict(tuple(violations), {}, math.inf)
+    costs = _costs(instance, plan)
+    return Verdict((), {part: float(v) for part, v in costs.items()}, float(sum(costs.values())))
+
+
+def certify(instance: Instance, plan: Plan) -> Checked[Plan]:
+    """The only way into a result: an algorithm's plan passes the checker or the run fails."""
+    verdict = check(instance, plan)
+    if not verdict.ok:
+        raise SolverError(
+            f"A computed plan failed its check, which is a fault in the kit. {verdict}"
+        )
+    return Checked(plan, verdict.costs, verdict.total)
+
+
+def _faults(instance: Instance, commodity: Commodity, legs: Sequence[Leg]) -> Iterator[str]:
+    if not legs:
+        yield "has no route"
+        return
+    place, ready = commodity.origin, exact(commodity.release)
+    visited = {place}
+    for origin, destination, depart in legs:
+        if origin != place:
+            yield f"leaves from '{origin}' while it is at '{place}'"
+            return
+        try:
+            arc = instance.arc(origin, destination)
+        except KeyError:
+            yield f"travels '{origin}' -> '{destination}', which is not an arc"
+            return
+        if not math.isfinite(depart):
+            yield f"leaves '{origin}' at {depart}, which is not a time"
+            return
+        if exact(depart) < ready:  # (2.1a), (2.1b)
+            yield f"leaves '{origin}' at {depart}, but is not there until {plain(ready)}"
+        if destination in visited:
+            yield f"visits '{destination}' twice"
+        visited.add(destination)
+        place, ready = destination, exact(depart) + exact(arc.travel_time)
+    if place != commodity.destination:
+        yield f"ends at '{place}', not at its destination '{commodity.destination}'"
+    elif ready > exact(commodity.due):  # (2.1c)
+        yield f"arrives at {plain(ready)}, after its due time {commodity.due}"
+
+
+def _costs(instance: Instance, plan: Plan) -> dict[str, Decimal]:
+    fixed = flow = holding = Decimal(0)
+    loads: dict[Leg, Decimal] = defaultdict(Decimal)
+    for commodity in instance.commodities:
+        quantity, ready = exact(commodity.quantity), exact(commodity.release)
+        for leg in plan.routes[commodity.id]:
+            arc, depart = instance.arc(leg.origin, leg.destination), exact(leg.depart)
+            loads[leg] += quantity
+            flow += quantity * exact(instance.unit_cost(commodity, arc))
+            rate = exact(instance.holding_cost(commodity, leg.origin))
+            holding += rate * quantity * (depart - ready)
+            ready = depart + exact(arc.travel_time)
+        rate = exact(instance.holding_cost(commodity, commodity.destination))
+        holding += rate * quantity * (exact(commodity.due) - ready)
+    for leg, load in loads.items():
+        arc = instance.arc(leg.origin, leg.destination)
+        fixed += exact(arc.fixed_cost) * math.ceil(load / exact(arc.capacity))
+    return {"fixed": fixed, "flow": flow, "holding": holding}

@@ -1,0 +1,183 @@
+"""The timed instance of Shu (2022), §3.2.1: a flat network and the shipments that cross it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Integral
+
+from snd_lib.core.errors import InputError
+from snd_lib.core.numbers import number
+from snd_lib.network.validate import validate
+
+
+@dataclass(frozen=True)
+class Node:
+    """A terminal. `holding_cost` is per unit of quantity and time; `x` and `y` are for maps."""
+
+    id: str
+    holding_cost: float = 0
+    x: float | None = None
+    y: float | None = None
+
+    def __post_init__(self) -> None:
+        _set_names(self, "id")
+        _set_numbers(self, "holding_cost")
+        if (self.x is None) != (self.y is None):
+            raise InputError(f"terminal '{self.id}' has only one of x and y. Give both or neither.")
+        for axis in ("x", "y") if self.x is not None else ():
+            value = getattr(self, axis)
+            sign = -1 if not isinstance(value, str) and value < 0 else 1
+            object.__setattr__(self, axis, sign * number(axis, sign * value))
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A one-way link. Each vehicle sent along it costs `fixed_cost` and carries `capacity`.
+
+    `unit_cost` is per unit of quantity. `deviation` is how far the travel time may stray; the
+    deterministic models keep it and ignore it.
+    """
+
+    origin: str
+    destination: str
+    travel_time: float
+    unit_cost: float
+    fixed_cost: float
+    capacity: float
+    deviation: float = 0
+
+    def __post_init__(self) -> None:
+        _set_ends(self)
+        _set_numbers(self, "travel_time", "capacity", positive=True)
+        _set_numbers(self, "unit_cost", "fixed_cost", "deviation")
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.origin, self.destination
+
+
+@dataclass(frozen=True)
+class Commodity:
+    """A shipment that travels whole, no earlier than `release`, and arrives by `due`.
+
+    `unit_costs` (by an arc's ends) and `holding_costs` (by terminal) replace the network's costs
+    for this commodity. The deterministic models keep `late_penalty` and ignore it.
+    """
+
+    id: str
+    origin: str
+    destination: str
+    quantity: float
+    release: float
+    due: float
+    late_penalty: float = 0
+    unit_costs: Mapping[tuple[str, str], float] = field(default_factory=dict, hash=False)
+    holding_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        _set_names(self, "id")
+        _set_ends(self)
+        _set_numbers(self, "quantity", positive=True)
+        _set_numbers(self, "release", "due", "late_penalty")
+        unit = {
+            (name("origin", i), name("destination", j)): number("unit_cost", cost)
+            for (i, j), cost in self.unit_costs.items()
+        }
+        holding = {
+            name("node", i): number("holding_cost", cost) for i, cost in self.holding_costs.items()
+        }
+        object.__setattr__(self, "unit_costs", unit)
+        object.__setattr__(self, "holding_costs", holding)
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """A continuous-time service network design problem, validated on construction.
+
+    Without `nodes`, the terminals are the ends of the arcs and holding is free. A terminal's
+    holding cost applies at a commodity's own destination only with `hold_at_destination`.
+    """
+
+    arcs: Sequence[Arc]
+    commodities: Sequence[Commodity]
+    nodes: Sequence[Node] = ()
+    name: str = ""
+    hold_at_destination: bool = False
+
+    def __post_init__(self) -> None:
+        for table, kind in (("arcs", Arc), ("commodities", Commodity), ("nodes", Node)):
+            rows = tuple(getattr(self, table))
+            if not all(isinstance(row, kind) for row in rows):
+                raise InputError(
+                    f"{table} must hold {kind.__name__} objects. For DataFrames, use from_frames."
+                )
+            object.__setattr__(self, table, rows)
+        if not self.nodes:
+            ends = dict.fromkeys(end for arc in self.arcs for end in arc.ends)
+            object.__setattr__(self, "nodes", tuple(Node(end) for end in ends))
+        validate(self)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.nodes)} terminals, {len(self.arcs)} arcs"
+        sizes += f", {len(self.commodities)} commodities"
+        return f"{self.name} ({sizes})" if self.name else sizes
+
+    def arc(self, origin: str, destination: str) -> Arc:
+        return self._arcs[origin, destination]
+
+    def commodity(self, id: str) -> Commodity:
+        return self._commodities[id]
+
+    def unit_cost(self, commodity: Commodity, arc: Arc) -> float:
+        """c in the thesis: per unit of the commodity's quantity."""
+        return commodity.unit_costs.get(arc.ends, arc.unit_cost)
+
+    def holding_cost(self, commodity: Commodity, node: str) -> float:
+        """h in the thesis: per unit of the commodity's quantity and per unit of time."""
+        if node in commodity.holding_costs:
+            return commodity.holding_costs[node]
+        if node == commodity.destination and not self.hold_at_destination:
+            return 0
+        return self._nodes[node].holding_cost
+
+    @cached_property
+    def _arcs(self) -> dict[tuple[str, str], Arc]:
+        return {arc.ends: arc for arc in self.arcs}
+
+    @cached_property
+    def _commodities(self) -> dict[str, Commodity]:
+        return {commodity.id: commodity for commodity in self.commodities}
+
+    @cached_property
+    def _nodes(self) -> dict[str, Node]:
+        return {node.id: node for node in self.nodes}
+
+
+def name(what: str, value: object) -> str:
+    """An id as text, so that terminal 7 and terminal "7" are the same."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if not isinstance(value, str | Integral):
+        raise InputError(f"{what} is {value!r}. Give a text or a whole number as its name.")
+    if not str(value).strip():
+        raise InputError(f"{what} is missing. Give it a name.")
+    return str(value).strip()
+
+
+def _set_names(row: object, *fields: str) -> None:
+    for attribute in fields:
+        object.__setattr__(row, attribute, name(attribute, getattr(row, attribute)))
+
+
+def _set_numbers(row: object, *fields: str, positive: bool = False) -> None:
+    for attribute in fields:
+        value = number(attribute, getattr(row, attribute), positive=positive)
+        object.__setattr__(row, attribute, value)
+
+
+def _set_ends(row: Arc | Commodity) -> None:
+    _set_names(row, "origin", "destination")
+    if row.origin == row.destination:
+        raise InputError(f"origin and destination are both '{row.origin}'. They must differ.")

@@ -1,0 +1,98 @@
+"""The checks that span an instance's rows. Each row has already checked its own fields."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from snd_lib.core.errors import InputError, RowError, did_you_mean
+from snd_lib.core.numbers import exact, plain
+from snd_lib.network.distances import adjacency, distances
+
+if TYPE_CHECKING:
+    from snd_lib.network.instance import Instance
+
+MOST_TICKS = 10**9  # beyond this, a solver's tolerances blur neighbouring instants
+MOST_DIGITS = 15  # a float holds this many decimal digits exactly
+
+
+def validate(instance: Instance) -> None:
+    for table in ("arcs", "commodities"):
+        if not getattr(instance, table):
+            raise InputError(f"There are no {table}. An instance needs at least one.")
+    _unique("nodes", (f"terminal '{node.id}'" for node in instance.nodes))
+    _unique("arcs", (f"the arc '{a.origin}' -> '{a.destination}'" for a in instance.arcs))
+    _unique("commodities", (f"commodity '{k.id}'" for k in instance.commodities))
+    _references(instance)
+    _precision(instance)
+    _due_times(instance)
+
+
+def _unique(table: str, labels: Iterable[str]) -> None:
+    seen: set[str] = set()
+    for index, label in enumerate(labels):
+        if label in seen:
+            raise RowError(table, index, f"{label} is a duplicate. Remove or rename one of them.")
+        seen.add(label)
+
+
+def _references(instance: Instance) -> None:
+    terminals = {node.id for node in instance.nodes}
+    links = {arc.ends for arc in instance.arcs}
+    for index, arc in enumerate(instance.arcs):
+        _known("arcs", index, arc.ends, terminals)
+    for index, k in enumerate(instance.commodities):
+        _known("commodities", index, (k.origin, k.destination, *k.holding_costs), terminals)
+        for i, j in k.unit_costs.keys() - links:
+            cause = f"commodity '{k.id}' has a unit cost for '{i}' -> '{j}', which is not an arc."
+            raise RowError("commodities", index, cause + " Add the arc or remove the cost.")
+
+
+def _known(table: str, index: int, names: Iterable[str], terminals: Collection[str]) -> None:
+    for name in names:
+        if name not in terminals:
+            remedy = did_you_mean(name, terminals) or " Correct it, or add it to the network."
+            raise RowError(table, index, f"unknown terminal '{name}'.{remedy}")
+
+
+def _precision(instance: Instance) -> None:
+    """Times are scaled to whole ticks and never rounded, so they cannot be arbitrarily fine."""
+    first = min(exact(k.release) for k in instance.commodities)
+    last = max(exact(k.due) for k in instance.commodities)
+    allowed = 0
+    while max(last - first, 1) * 10 ** (allowed + 1) <= MOST_TICKS:
+        allowed += 1
+    allowed = min(allowed, MOST_DIGITS - len(str(int(last))))
+    times = [("arcs", n, "travel_time", a.travel_time) for n, a in enumerate(instance.arcs)]
+    for n, k in enumerate(instance.commodities):
+        times += [("commodities", n, "release", k.release), ("commodities", n, "due", k.due)]
+    for table, index, what, value in times:
+        if not isinstance(value, int) and exact(value).scaleb(allowed) % 1:
+            cause = (
+                f"{what} {value} has more than the {allowed} decimals that this horizon allows. "
+                "Times are never rounded for you: round it, or use a finer unit such as minutes."
+            )
+            raise RowError(table, index, cause)
+
+
+def _due_times(instance: Instance) -> None:
+    onward = adjacency((a.origin, a.destination, exact(a.travel_time)) for a in instance.arcs)
+    origins = {k.origin for k in instance.commodities}
+    fastest = {origin: distances(onward, origin, Decimal(0)) for origin in origins}
+    for index, k in enumerate(instance.commodities):
+        travel = fastest[k.origin].get(k.destination)
+        if travel is None:
+            cause = (
+                f"commodity '{k.id}' has no path from '{k.origin}' to '{k.destination}'. "
+                "Arcs are one-way: add the missing ones."
+            )
+            raise RowError("commodities", index, cause)
+        arrival = exact(k.release) + travel
+        if arrival > exact(k.due):
+            cause = (
+                f"commodity '{k.id}' is due at {k.due}, but no path can meet that: released at "
+                f"{k.release}, it reaches '{k.destination}' at {plain(arrival)} at the earliest. "
+                "Make it due later or release it earlier."
+            )
+            raise RowError("commodities", index, cause)
