@@ -1,0 +1,3 @@
+from snd_lib.cli import run
+
+run()

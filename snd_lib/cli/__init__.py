@@ -1,0 +1,45 @@
+"""The `snd` command. Exit codes: 0 a plan, 1 no plan or a failed check, 2 bad input."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from snd_lib.cli import check, doctor, generate, lessons, solve
+from snd_lib.core.errors import InputError, SndError
+from snd_lib.core.mip.supervise import solver_still_running
+from snd_lib.core.version import __version__
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="snd", description="Service network design kit.")
+    parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (solve, check, generate, lessons, doctor):
+        module.register(commands)
+    arguments = parser.parse_args(argv)
+    try:
+        return int(arguments.command(arguments))
+    except SndError as error:
+        print(f"snd: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("snd: interrupted.", file=sys.stderr)
+        return 1
+
+
+def run() -> NoReturn:
+    """The console script."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        code = main()
+        sys.stdout.flush()
+    except BrokenPipeError:  # as in `snd solve ... | head`
+        os._exit(1)
+    if solver_still_running():  # everything is written; do not wait for it to wind down
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)

@@ -1,0 +1,86 @@
+"""`snd generate`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag
+from snd_lib.files.folder import write
+from snd_lib.files.read import example, example_names, read
+from snd_lib.network.generate import (
+    FLEXIBILITY,
+    teaching_network,
+    with_connectivity,
+    with_holding,
+    with_time_windows,
+)
+from snd_lib.network.instance import Instance
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("generate", help="write an instance as a folder of CSV tables")
+    parser.set_defaults(command=_generate)
+    kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
+
+    teaching = kinds.add_parser("teaching", help="a small random network with a map")
+    teaching.add_argument("--terminals", type=int, default=5)
+    teaching.add_argument("--commodities", type=int, default=6)
+    teaching.set_defaults(make=_teaching)
+
+    timed = kinds.add_parser("timed", help="new time windows, and fewer arcs, for an instance")
+    timed.add_argument("path", metavar="PATH", help=INSTANCE_HELP)
+    timed.add_argument(
+        "--spread",
+        type=float,
+        default=1 / 6,
+        help="deviation of the releases over the mean trip (default 1/6)",
+    )
+    timed.add_argument(
+        "--connectivity", type=int, metavar="LEVEL", help="1 (most arcs) to 4 (fewest)"
+    )
+    timed.set_defaults(make=_timed)
+
+    copy = kinds.add_parser("example", help="a copy of a bundled example")
+    copy.add_argument("name", choices=example_names())
+    copy.set_defaults(make=lambda arguments: example(arguments.name))
+
+    for kind in (teaching, timed):
+        kind.add_argument("--seed", type=int, default=0)
+        kind.add_argument(
+            "--flexibility",
+            type=flexibility,
+            default=argparse.SUPPRESS,
+            help="mean slack over the mean trip: a number, or A, B or C",
+        )
+    for kind in (teaching, timed, copy):
+        add_holding_flag(kind)
+        kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+
+
+def flexibility(text: str) -> float | str:
+    return text.upper() if text.upper() in FLEXIBILITY else float(text)
+
+
+def _generate(arguments: argparse.Namespace) -> int:
+    instance = arguments.make(arguments)
+    if arguments.holding is not None:
+        instance = with_holding(instance, arguments.holding)
+    write(instance, arguments.out)
+    print(f"Wrote {instance} to {arguments.out}.")
+    return 0
+
+
+def _teaching(arguments: argparse.Namespace) -> Instance:
+    return teaching_network(arguments.terminals, arguments.commodities, **_draws(arguments))
+
+
+def _timed(arguments: argparse.Namespace) -> Instance:
+    instance = read(arguments.path)
+    if arguments.connectivity is None:
+        return with_time_windows(instance, **_draws(arguments))
+    return with_connectivity(instance, arguments.connectivity, **_draws(arguments))
+
+
+def _draws(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The random recipe's settings. One that was not given keeps the generator's own default."""
+    return {k: v for k, v in vars(arguments).items() if k in ("seed", "flexibility", "spread")}

@@ -1,0 +1,53 @@
+"""The flags and the output that all solving commands have in common."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from snd_lib.core.options import DEFAULT_GAP, SOLVERS
+from snd_lib.core.result import Result
+from snd_lib.files.disk import require_writable
+from snd_lib.files.results import report, save
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+INSTANCE_HELP = "a folder of CSV tables, a timed benchmark file, a .dow file, or example:NAME"
+
+
+def add_holding_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--holding",
+        type=float,
+        metavar="BETA",
+        help="replace holding costs by the recipe of Shu (2022), section 2.4.1; 0 makes them free",
+    )
+
+
+def add_solving_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--gap", type=float, default=DEFAULT_GAP, help="a fraction (default %(default)s)")
+    add("--time-limit", type=float, metavar="SECONDS", help="for the whole algorithm")
+    add("--solver", choices=SOLVERS, default="auto", help="auto: Gurobi if fully licensed")
+    add("--threads", type=int, help="threads the solver may use")
+    add("--out", type=Path, metavar="FILE", help="save the result and its instance as JSON")
+    add("--json", action="store_true", help="print one JSON object instead of a summary")
+    add("--quiet", action="store_true", help="no progress on standard error")
+
+
+def solving_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    if arguments.out:
+        require_writable(arguments.out)
+    options = {
+        name: getattr(arguments, name) for name in ("gap", "time_limit", "solver", "threads")
+    }
+    return options | {"progress": not arguments.quiet}
+
+
+def deliver(result: Result[Any, Any], arguments: argparse.Namespace) -> int:
+    """Print and save. Either survives a failure of the other."""
+    try:
+        print(json.dumps(report(result)) if arguments.json else result.summary(), flush=True)
+    finally:
+        if arguments.out:
+            save(result, arguments.out)
+    return 1 if result.plan is None else 0

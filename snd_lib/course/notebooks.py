@@ -1,0 +1,102 @@
+"""Finding, copying and executing the lessons."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from snd_lib.core.errors import InputError, SndError, require_choice
+from snd_lib.files.bundled import bundled
+from snd_lib.files.disk import read_text, require_writable, write_text
+
+CELL_SECONDS = 180
+NOTEBOOK_SECONDS = 600
+_PATTERN = "[0-9][0-9]_*.ipynb"
+
+
+class Execution(NamedTuple):
+    output: Path
+    seconds: float
+    error: str
+
+
+def lessons() -> list[Path]:
+    found = sorted(bundled("notebooks").glob(_PATTERN))
+    if not found:
+        raise SndError(f"There are no lessons in {bundled('notebooks')}. Reinstall the kit.")
+    return found
+
+
+def select(numbers: Sequence[str] = ()) -> list[Path]:
+    """The lessons with these numbers, or all of them, followed by their solutions."""
+    wanted = [number.zfill(2) for number in numbers]
+    for number in wanted:
+        require_choice("lesson", number, (path.name[:2] for path in lessons()))
+    solutions = sorted((bundled("notebooks") / "solutions").glob(_PATTERN))
+    return [path for path in lessons() + solutions if not wanted or path.name[:2] in wanted]
+
+
+def copy_lessons(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Copy what `folder` lacks, and touch nothing it has. Returns the copied and the kept."""
+    copied, kept = [], []
+    for source in select():
+        target = folder / source.relative_to(bundled("notebooks"))
+        if os.path.lexists(target):
+            kept.append(target)
+        else:
+            write_text(target, read_text(source))
+            copied.append(target)
+    return copied, kept
+
+
+def execute_all(notebooks: Sequence[Path], folder: Path, solver: str) -> Iterator[Execution]:
+    """Run each notebook through papermill on this very interpreter, two at a time."""
+    outputs = [folder / path.relative_to(bundled("notebooks")) for path in notebooks]
+    for output in outputs:
+        require_writable(output)
+        if output.exists() and not _written_by_papermill(output):
+            raise InputError(f"{output}: this is someone's own notebook. Choose another --out.")
+        output.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as jupyter, ThreadPoolExecutor(2) as pool:
+        _register_kernel(Path(jupyter))
+        environment = os.environ | {"JUPYTER_PATH": jupyter, "SND_STATIC": "1"}
+        yield from pool.map(lambda a, b: _execute(a, b, solver, environment), notebooks, outputs)
+
+
+def _written_by_papermill(path: Path) -> bool:
+    return '"papermill": {' in read_text(path)
+
+
+def _register_kernel(jupyter: Path) -> None:
+    """A user's own "python3" kernel may belong to another environment. This one goes first."""
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    spec = {"argv": argv, "display_name": "Python 3", "language": "python"}
+    write_text(jupyter / "kernels" / "python3" / "kernel.json", json.dumps(spec))
+
+
+def _execute(source: Path, output: Path, solver: str, environment: dict[str, str]) -> Execution:
+    command = [sys.executable, "-m", "papermill", str(source), str(output), "--kernel", "python3"]
+    command += ["--no-progress-bar", "--execution-timeout", str(CELL_SECONDS)]
+    command += ["--parameters", "solver", solver]
+    started = time.perf_counter()
+    try:
+        done = subprocess.run(
+            command,
+            env=environment,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=NOTEBOOK_SECONDS,
+        )
+        ending = re.sub(r"\x1b\[[\d;]*m", "", done.stderr)[-3000:]
+        error = (ending or f"papermill exited with {done.returncode}") if done.returncode else ""
+    except subprocess.TimeoutExpired:
+        error = f"It did not finish within {NOTEBOOK_SECONDS} seconds."
+    return Execution(output, time.perf_counter() - started, error)

@@ -1,0 +1,20 @@
+"""Figures in one style, and the stepper widget. Each drawing returns a matplotlib Figure."""
+
+from snd_lib.viz.convergence import convergence, network_size
+from snd_lib.viz.ddd import ddd_step
+from snd_lib.viz.flat import network
+from snd_lib.viz.spacetime import space_time
+from snd_lib.viz.stepper import Stepper
+from snd_lib.viz.style import figure
+from snd_lib.viz.timeline import timeline
+
+__all__ = [
+    "Stepper",
+    "convergence",
+    "ddd_step",
+    "figure",
+    "network",
+    "network_size",
+    "space_time",
+    "timeline",
+]

@@ -1,0 +1,126 @@
+"""Space-time diagrams: time runs across and terminals run down."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
+
+from snd_lib.core.errors import TooLargeError, require_choice
+from snd_lib.network.expanded import TimedArc, TimeExpandedNetwork
+from snd_lib.network.instance import Commodity, Instance
+from snd_lib.network.plan import Plan
+from snd_lib.network.ticks import Ticks
+from snd_lib.viz.style import BLUE, FAINT, GREY, INK, PALETTE, figure, key, legend, literal
+
+MOST_DRAWN_ARCS = 20_000
+LANE_POINTS = 2.6  # how far apart commodities that travel together are drawn
+
+
+def space_time(
+    instance: Instance,
+    plan: Plan | None = None,
+    *,
+    step: float | None = None,
+    commodity: str | None = None,
+    title: str | None = None,
+) -> Figure:
+    """Each commodity's release, due time and, given a plan, its route.
+
+    With `step`, the time-expanded network of that step lies underneath. With `commodity`, only
+    that one is shown, and the timed arcs it has time to use stand out.
+    """
+    shown = list(enumerate(instance.commodities))
+    if commodity is not None:
+        require_choice("commodity", commodity, (k.id for k in instance.commodities))
+        shown = [(n, k) for n, k in shown if k.id == commodity]
+    canvas, ax, row = space_time_axes(instance, instance.name if title is None else title)
+    keys = []
+    if step is not None:
+        only = None if commodity is None else shown[0][0]
+        keys += _draw_grid(ax, Ticks(instance, step), only, faint=plan is not None)
+    named = len(shown) <= len(PALETTE)
+    for lane, (n, k) in enumerate(shown):
+        colour = PALETTE[n % len(PALETTE)] if named else BLUE
+        lift = (lane - (len(shown) - 1) / 2) * LANE_POINTS / 72 if named else 0
+        look: dict[str, Any] = {
+            "color": colour,
+            "alpha": 1 if named else 0.35,
+            "transform": ax.transData + ScaledTranslation(0, -lift, canvas.dpi_scale_trans),
+        }
+        ax.plot(k.release, row[k.origin], ">", ms=8, zorder=5, **look)
+        ax.plot(k.due, row[k.destination], "s", ms=7, mfc="white", mew=2, zorder=5, **look)
+        if plan is not None:
+            _draw_route(ax, instance, plan, k, row, look)
+        if named:
+            keys.append(key(k.id, color=colour, lw=3))
+    keys.append(key("release", color=INK, marker=">", ls=""))
+    keys.append(key("due", color=INK, marker="s", mfc="white", ls=""))
+    if plan is not None:
+        keys += [
+            key("travelling", color=INK, lw=2, marker="o", ms=4),
+            key("waiting", color=INK, lw=2, ls=(0, (1, 1))),
+        ]
+    legend(ax, keys)
+    return canvas
+
+
+def space_time_axes(instance: Instance, title: str) -> tuple[Figure, Axes, dict[str, int]]:
+    """Empty axes that span the instance, and the row of each terminal."""
+    row = {node.id: n for n, node in enumerate(instance.nodes)}
+    canvas, ax = figure(title, "time", "terminal", height=min(9.0, 2.0 + 0.48 * len(row)))
+    ax.set_yticks(list(row.values()), [literal(id) for id in row])
+    ax.set_ylim(len(row) - 0.5, -0.5)
+    ax.grid(axis="y", color=FAINT, lw=0.8)
+    first = min(k.release for k in instance.commodities)
+    last = max(k.due for k in instance.commodities)
+    ax.set_xlim(first - 0.04 * (last - first), last + 0.04 * (last - first))
+    return canvas, ax, row
+
+
+def draw_points(ax: Axes, network: TimeExpandedNetwork, colour: str, size: float) -> None:
+    spots = [(network.ticks.time(t), i) for i, points in enumerate(network.points) for t in points]
+    times, rows = zip(*spots, strict=True)
+    ax.scatter(times, rows, s=size, color=colour, zorder=3, linewidths=0)
+
+
+def _draw_grid(ax: Axes, ticks: Ticks, k: int | None, faint: bool) -> list[Line2D]:
+    horizon, network = max(ticks.due), TimeExpandedNetwork.full(ticks)
+    if horizon * len(ticks.travel) > MOST_DRAWN_ARCS:
+        raise TooLargeError("That network has too many arcs to draw. Choose a coarser step.")
+
+    def draw(arcs: list[TimedArc], colour: str, width: float) -> None:
+        lines = [
+            [(ticks.time(t), ticks.tail[a]), (ticks.time(arrive), ticks.head[a])]
+            for a, t, arrive in arcs
+        ]
+        ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=1))
+
+    draw_points(ax, network, GREY, 14)
+    ax.set_xlim(left=min(ax.get_xlim()[0], ticks.time(0) - 0.2 * float(ticks.unit)))
+    keys = [key("time point", color=GREY, marker="o", ms=4, ls="")]
+    if not faint:
+        every = [
+            (a, t) for a, travel in enumerate(ticks.travel) for t in range(horizon - travel + 1)
+        ]
+        draw([network.copy(a, t) for a, t in every], FAINT if k is not None else "#B5B5B5", 0.7)
+        keys.append(key("service arc", color="#B5B5B5", lw=1))
+    if k is not None:
+        colour = PALETTE[k % len(PALETTE)]
+        draw(list(network.usable(k)), colour, 1.5)
+        keys.append(key("arc it has time for", color=colour, lw=1.5))
+    return keys
+
+
+def _draw_route(
+    ax: Axes, instance: Instance, plan: Plan, k: Commodity, row: Mapping[str, int], look: Any
+) -> None:
+    ready = k.release
+    for i, j, depart in plan.routes[k.id]:
+        ax.plot([ready, depart], [row[i]] * 2, lw=2, ls=(0, (1, 1)), zorder=4, **look)
+        ready = depart + instance.arc(i, j).travel_time
+        ax.plot([depart, ready], [row[i], row[j]], "o-", ms=4, lw=2, zorder=4, **look)
+    ax.plot([ready, k.due], [row[k.destination]] * 2, lw=2, ls=(0, (1, 1)), zorder=4, **look)

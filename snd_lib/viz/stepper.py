@@ -1,0 +1,109 @@
+"""A slider that replays stored frames: an algorithm's steps, or the cases of a what-if."""
+
+from __future__ import annotations
+
+import base64
+import os
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from html import escape
+from typing import Any, Generic, TypeVar
+
+from matplotlib.figure import Figure
+
+from snd_lib.continuous.ddd.record import DddStep
+from snd_lib.core.errors import InputError
+from snd_lib.core.steps import Step
+from snd_lib.viz import ddd
+from snd_lib.viz.convergence import convergence
+from snd_lib.viz.style import png
+
+Frame = TypeVar("Frame")
+
+
+class Stepper(Generic[Frame]):
+    """Leave it on a cell's last line to show it. It keeps its own copy of the frames.
+
+    draw: a frame's figure. An algorithm's steps need none.
+    describe: a frame's caption, as lines of plain text.
+    labels: the slider's text for each frame; by default 1, 2, 3, ...
+    start: the frame shown first, and the only one when the variable SND_STATIC is set.
+    """
+
+    def __init__(
+        self,
+        frames: Iterable[Frame],
+        draw: Callable[[Frame], Figure] | None = None,
+        *,
+        describe: Callable[[Frame], Sequence[str]] | None = None,
+        labels: Iterable[object] | None = None,
+        name: str = "step",
+        start: int = 0,
+    ) -> None:
+        self.frames = tuple(frames)
+        self.labels = [str(label) for label in labels or range(1, len(self.frames) + 1)]
+        if not self.frames or len(self.labels) != len(self.frames):
+            raise InputError("A stepper needs at least one frame, and one label per frame.")
+        own_draw, own_describe = (draw, None) if draw else _views(self.frames)
+        self._draw, self._describe = own_draw, describe or own_describe
+        self._name, self._start = name, start % len(self.frames)
+        self._pictures: dict[int, bytes] = {}
+
+    def picture(self, index: int) -> bytes:
+        """Frame `index` as a PNG, drawn once."""
+        if index not in self._pictures:
+            self._pictures[index] = png(self._draw(self.frames[index]))
+        return self._pictures[index]
+
+    def caption(self, index: int) -> str:
+        lines = self._describe(self.frames[index]) if self._describe else ()
+        text = "<br>".join(escape(line) for line in lines)
+        return f"<div class='tex2jax_ignore mathjax_ignore' style='line-height:1.5'>{text}</div>"
+
+    @cached_property
+    def widget(self) -> Any:
+        import ipywidgets as w
+
+        slider = w.SelectionSlider(
+            options=[(label, index) for index, label in enumerate(self.labels)],
+            value=self._start,
+            description=self._name,
+            style={"description_width": "initial"},
+            layout={"width": "28em"},
+        )
+        back, forward = (w.Button(description=text) for text in ("◀ Back", "Next ▶"))
+        image = w.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
+        caption = w.HTML()
+
+        def show(_change: object = None) -> None:
+            image.value, caption.value = self.picture(slider.value), self.caption(slider.value)
+            back.disabled = slider.value == 0
+            forward.disabled = slider.value == len(self.frames) - 1
+
+        def move(by: int) -> None:
+            slider.value = min(max(slider.value + by, 0), len(self.frames) - 1)
+
+        slider.observe(show, "value")
+        back.on_click(lambda _button: move(-1))
+        forward.on_click(lambda _button: move(1))
+        show()
+        return w.VBox([w.HBox([back, forward, slider]), image, caption])
+
+    def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
+        """A still picture for previews and batch runs; a live front end prefers the widget."""
+        label = f"{self._name} {self.labels[self._start]}, one of {len(self.frames)} frames"
+        data = base64.b64encode(self.picture(self._start)).decode()
+        image = f"<img alt='{escape(label)}' src='data:image/png;base64,{data}'>"
+        bundle = {"text/html": image + self.caption(self._start), "text/plain": f"Stepper: {label}"}
+        return bundle if os.environ.get("SND_STATIC") else self.widget._repr_mimebundle_() | bundle
+
+
+def _views(
+    frames: Sequence[Any],
+) -> tuple[Callable[[Any], Figure], Callable[[Any], Sequence[str]] | None]:
+    """How to draw and describe an algorithm's steps."""
+    if isinstance(frames[0], DddStep):
+        return ddd.ddd_step, ddd.describe
+    if isinstance(frames[0], Step):
+        return lambda step: convergence(s for s in frames if s.iteration <= step.iteration), None
+    raise InputError("These frames are not an algorithm's steps. Give a function that draws one.")

@@ -1,0 +1,74 @@
+"""The look that every figure shares."""
+
+import io
+from collections.abc import Sequence
+from typing import Any, cast
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, PURPLE, SKY, RED = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+)
+INK, GREY, FAINT = "#222222", "#8A8A8A", "#D9D9D9"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK, GREY)
+WIDTH = 9.0
+DPI = 100
+
+
+class NotebookFigure(Figure):
+    """Shows itself in Jupyter without pyplot, so no figure lingers in global state."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
+def figure(
+    title: str = "", xlabel: str = "", ylabel: str = "", *, height: float = 3.6
+) -> tuple[Figure, Axes]:
+    """An empty figure in the kit's style, for plots of your own."""
+    canvas = NotebookFigure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
+    ax = canvas.add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_prop_cycle(color=PALETTE)
+    ax.set_axisbelow(True)
+    ax.set_title(literal(title), loc="left", fontsize=11, fontweight="bold")
+    ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
+    return canvas, ax
+
+
+def key(label: str, **look: Any) -> Line2D:
+    """A legend entry."""
+    return Line2D([], [], label=literal(label), **look)
+
+
+def legend(ax: Axes, handles: Sequence[Artist]) -> None:
+    """Below the axes, where it can cover nothing."""
+    rows = -(-len(handles) // 5)
+    cast(Figure, ax.figure).legend(
+        handles,
+        [str(handle.get_label()) for handle in handles],
+        loc="outside lower center",
+        ncols=-(-len(handles) // rows),
+        frameon=False,
+        fontsize=9,
+    )
+
+
+def literal(text: str) -> str:
+    """Keep a name such as $x$ from being typeset as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def png(canvas: Figure) -> bytes:
+    buffer = io.BytesIO()
+    canvas.savefig(buffer, format="png", dpi=DPI)
+    return buffer.getvalue()
