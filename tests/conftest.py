@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from snd_lib.core.mip.solvers import gurobi_licence
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["highs", "gurobi"])
+def solver(request):
+    if request.param == "gurobi" and gurobi_licence() not in ("full", "restricted"):
+        pytest.skip("Gurobi has no usable licence here")
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def benchmarks():
+    folder = os.environ.get("SND_DATA")
+    if not folder or not (Path(folder) / "ctsndp").is_dir():
+        pytest.skip("set SND_DATA to the folder of public benchmarks to run this test")
+    return Path(folder)

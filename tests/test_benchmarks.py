@@ -1,0 +1,40 @@
+"""The public benchmark files, when SND_DATA points at them."""
+
+import csv
+
+import pytest
+
+import snd_lib as snd
+
+
+def timed(benchmarks, name):
+    return snd.read(benchmarks / "ctsndp" / "instances" / f"{name}.txt")
+
+
+def intervals(benchmarks):
+    rows = csv.DictReader((benchmarks / "ctsndp" / "bounds.csv").read_text().splitlines())
+    return {
+        (r["instance"], float(r["holding"])): (float(r["lower"]), float(r["upper"])) for r in rows
+    }
+
+
+@pytest.mark.parametrize(("holding", "optimum"), [(None, 684482), (0.3, 688330.57)])
+def test_ddd_on_c33(benchmarks, holding, optimum):
+    result = snd.solve(timed(benchmarks, "c33_.1111_.25_1"), "ddd", gap=0, holding=holding)
+    assert (result.status, round(result.objective, 2)) == ("optimal", optimum)
+
+
+def test_ddd_closes_200_commodities(benchmarks):
+    lower, upper = intervals(benchmarks)["c45_.3333_.25_1", 0]
+    result = snd.solve(timed(benchmarks, "c45_.3333_.25_1"), "ddd", gap=0.01, threads=1)
+    assert result.status == "optimal"
+    assert result.bound <= upper
+    assert result.objective >= lower
+
+
+@pytest.mark.parametrize("name", ["c33", "c45", "c64"])
+def test_a_canad_file_gets_the_benchmarks_travel_times(benchmarks, name):
+    untimed = snd.read(benchmarks / "canad" / "C" / f"{name}.dow")
+    published = timed(benchmarks, f"{name}_.1111_.25_1")
+    assert untimed.arcs == published.arcs
+    assert [k.quantity for k in untimed.commodities] == [k.quantity for k in published.commodities]

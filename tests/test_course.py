@@ -1,0 +1,96 @@
+"""The lessons' form, and each exercise check. `snd notebooks` executes the lessons themselves."""
+
+import json
+import re
+
+import pytest
+
+from snd_lib import course
+from snd_lib.course import notebooks
+from snd_lib.course.exercises import all_exercises
+
+# A plausible slip in each worked solution, and what the check should say about it.
+SLIPS = {
+    "00.1": ("math.ceil(load / arc.capacity)", "1", "shipments of 7 and 8"),
+    "00.2": ("[], commodity.due", "[], commodity.due - 1", "could leave later"),
+    "00.3": ('"Hannover", 7)', '"Hannover", 9)', "not there until 11"),
+    "01.1": (" & nx.ancestors(graph, end)", "", "arrives too late"),
+    "01.2": ("takes <= y[arc]", "takes == y[arc]", "just one of the shipments"),
+    "01.3": ("leaving[tail]", "leaving[tail[0]]", "different times"),
+    "02.1": ("due // step * step", "math.ceil(due / step) * step", "could be late"),
+    "02.2": (", *windows", "", "rounds something"),
+    "02.3": ("horizon * (1 - z)", "1000 * (1 - z)", "unrelated"),
+    "03.1": ("max(t for", "min(t for", "stronger bound"),
+    "03.2": (" - arc.travel_time", "", "makes it late"),
+    "03.3": ("arc.true_arrive", "arc.arrive", "lengthen no arc"),
+    "04.1": ("commodity.due - ready", "0", "does not wait 0 at C"),
+    "04.2": ("ready <= commodity.due", "depart <= commodity.due", "after its due time"),
+    "04.3": ("/ waiting_saved", "/ waiting_saved * 2", "already goes direct"),
+}
+
+
+def cells(path):
+    return json.loads(path.read_text(encoding="utf-8"))["cells"]
+
+
+def feedback(exercise, solution, edit=lambda code: code):
+    """Run the imports, then the cell before the exercise's check, then the check."""
+    path = notebooks.select([exercise[:2]])[solution]
+    code = ["".join(cell["source"]) for cell in cells(path) if cell["cell_type"] == "code"]
+    call = re.compile(rf'check\("{exercise}", \w+\)')
+    n = next(n for n, source in enumerate(code) if call.search(source))
+    names = {}
+    exec("\n".join([*code[:2], edit(code[n - 1])]), names)
+    return eval(call.search(code[n])[0], names)
+
+
+@pytest.mark.parametrize("exercise", all_exercises())
+def test_a_check_tells_right_from_blank_and_wrong(exercise):
+    old, new, explanation = SLIPS[exercise]
+    assert feedback(exercise, solution=True).state == "correct"
+    assert feedback(exercise, solution=False).state == "blank"
+    slipped = feedback(exercise, solution=True, edit=lambda code: code.replace(old, new))
+    assert slipped.state == "wrong"
+    assert explanation in slipped.message
+    assert len(course.hint(exercise).markdown) > 30
+
+
+def test_an_answer_that_crashes_is_reported_not_raised():
+    result = course.check("03.1", lambda points, depart, travel_time: 1 / 0)
+    assert (bool(result), "ZeroDivisionError" in result.message) == (False, True)
+
+
+@pytest.mark.parametrize("path", notebooks.select(), ids=lambda p: f"{p.parent.name}/{p.name}")
+def test_notebooks_are_committed_clean(path):
+    notebook = json.loads(path.read_text(encoding="utf-8"))
+    code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    assert notebook["metadata"]["kernelspec"]["name"] == "python3"
+    assert "widgets" not in notebook["metadata"]
+    assert not any(cell["outputs"] or cell["execution_count"] for cell in code)
+    assert code[0]["metadata"]["tags"] == ["parameters"]
+
+
+@pytest.mark.parametrize("path", notebooks.lessons(), ids=lambda path: path.name)
+def test_lessons_share_one_skeleton(path):
+    text = "\n".join("".join(cell["source"]) for cell in cells(path))
+    parts = (
+        "You will learn",
+        "naive answer",
+        "Stepper(",
+        "## Exercises",
+        "to remember",
+        "## Sources",
+    )
+    assert [part for part in parts if part not in text] == []
+    assert len(re.findall("### Exercise", text)) >= 3
+    assert all((path.parent / link).exists() for link in re.findall(r"\]\((\S+\.ipynb)\)", text))
+
+
+def test_a_failing_notebook_is_reported(tmp_path, monkeypatch):
+    notebook = json.loads(notebooks.lessons()[0].read_text(encoding="utf-8"))
+    notebook["cells"] = notebook["cells"][:3]
+    notebook["cells"][2]["source"] = "raise ValueError(solver)"
+    (tmp_path / "00_bad.ipynb").write_text(json.dumps(notebook))
+    monkeypatch.setattr(notebooks, "bundled", lambda _: tmp_path)
+    (outcome,) = notebooks.execute_all(notebooks.select(), tmp_path / "out", "highs")
+    assert "ValueError: highs" in outcome.error

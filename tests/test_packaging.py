@@ -1,0 +1,44 @@
+"""The wheel works on its own, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import snd_lib
+from snd_lib import course, viz
+from snd_lib.course.notebooks import select
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_wheel_solves_an_example_and_holds_the_lessons(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        command = [sys.executable, "-m", "snd_lib", *arguments]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+
+    assert str(tmp_path / "site" / "snd_lib" / "bundled") in run("doctor")
+    assert "283.5" in run("solve", "example:shu-figure-2.1")
+    run("lab", "--no-open")
+    assert len(list((tmp_path / "lab").rglob("*.ipynb"))) == len(select())
+
+
+def test_importing_the_kit_loads_nothing_heavy():
+    heavy = "{'pandas', 'matplotlib', 'networkx', 'scipy', 'highspy', 'gurobipy', 'ipywidgets'}"
+    script = f"import sys, snd_lib.cli; print({heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("package", [snd_lib, viz, course])
+def test_the_reference_covers_the_public_api(package):
+    reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in package.__all__ if f"`{name}" not in reference] == []
