@@ -3,8 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+JOBS ?= 1
 
-.PHONY: lab notebooks test lint
+.PHONY: lab notebooks test lint bench
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -20,6 +21,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/python bench/speed.py $(or $(SND_DATA),../shared/benchmarks) --jobs $(JOBS)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"

@@ -38,3 +38,13 @@ def test_a_canad_file_gets_the_benchmarks_travel_times(benchmarks, name):
     published = timed(benchmarks, f"{name}_.1111_.25_1")
     assert untimed.arcs == published.arcs
     assert [k.quantity for k in untimed.commodities] == [k.quantity for k in published.commodities]
+
+
+@pytest.mark.parametrize("part", range(4))
+def test_the_cell_method_is_consistent_with_every_known_interval(benchmarks, part):
+    for (name, holding), (lower, upper) in list(intervals(benchmarks).items())[part::4]:
+        gap = 0 if upper - lower < 0.02 else 0.02
+        result = snd.solve(timed(benchmarks, name), holding=holding, gap=gap, threads=1)
+        assert result.status == "optimal", name
+        assert result.bound <= upper + 0.005, name
+        assert result.objective >= lower - 0.005, name

@@ -26,6 +26,9 @@ SLIPS = {
     "04.1": ("commodity.due - ready", "0", "does not wait 0 at C"),
     "04.2": ("ready <= commodity.due", "depart <= commodity.due", "after its due time"),
     "04.3": ("/ waiting_saved", "/ waiting_saved * 2", "already goes direct"),
+    "05.1": ("if flow <= alone", "if flow + _ <= alone", "best if it rides free"),
+    "05.2": ('(before, now) == ("leaves", "arrives")', 'now == "arrives"', "could do without"),
+    "05.3": ("<= truck", "== truck", "may fall short"),
 }
 
 

@@ -128,6 +128,7 @@ def test_a_possible_thousands_separator_is_never_guessed(tmp_path):
         ({"arcs": b"PK\3\4\0\0\0"}, "arcs.csv: this is not a text file"),
         ({"nodes": "id\nKöln\nBonn\n"}, "arcs.csv, line 3: unknown terminal 'Mainz'"),
         ({"settings": "name,value\nformat_version,2\n"}, "settings.csv, line 2: .*Upgrade"),
+        ({"nodes": "id,holding_costs\nBonn,1"}, "line 1: the column 'holding_costs' is almost"),
         ({"settings": "name,value\nperiods,7\n"}, "settings.csv, line 2: unknown setting"),
         ({"holding_costs": "commodity,node,holding_cost\nk9,Bonn,1"}, "line 2: unknown commodity"),
         ({"holding_costs": "commodity,node,holding_cost\nk1,Ulm,1"}, "line 2: 'Ulm' is not in"),

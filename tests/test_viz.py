@@ -42,6 +42,7 @@ def test_every_figure_has_a_legend_and_takes_names_literally():
         viz.convergence(result, against="seconds"),
         viz.network_size(steps),
         viz.ddd_step(steps[0]),
+        viz.cell_step(next(snd.steps(instance))),
     ):
         assert figure.legends
         assert png(figure).startswith(b"\x89PNG")
@@ -80,3 +81,10 @@ def test_any_algorithm_can_be_stepped():
     steps = list(snd.steps(snd.example("four-shipments"), "consolidation"))
     stepper = viz.Stepper([steps[0], replace(steps[0], iteration=2)])
     assert stepper.picture(0) != stepper.picture(1)
+
+
+def test_a_cell_step_shows_the_windows_and_the_cut_between_them():
+    steps = list(snd.steps(snd.example("four-shipments"), gap=0))
+    lines = viz.cell_step(steps[1], ("Hannover", "Magdeburg")).axes[0].lines
+    assert [list(line.get_xdata()) for line in lines] == [[9, 13], [12, 13], [14, 17], [13.5] * 2]
+    assert "linear relaxation" in viz.Stepper(steps).caption(1)

@@ -17,10 +17,10 @@ def baseline(ticks: Ticks) -> Bounds[Plan]:
         departures = accumulate((ticks.travel[a] for a in path), initial=ticks.release[k])
         routes.append(list(zip(path, departures, strict=False)))
     plan = certify(ticks.instance, ticks.plan(routes))
-    return Bounds[Plan]().tightened(_full_vehicle_bound(ticks), plan)
+    return Bounds[Plan]().tightened(full_vehicle_bound(ticks), plan)
 
 
-def _full_vehicle_bound(ticks: Ticks) -> float:
+def full_vehicle_bound(ticks: Ticks) -> float:
     """The cost if time did not matter and every vehicle left full."""
     instance = ticks.instance
     shared: dict[str, dict[str, float]] = {}

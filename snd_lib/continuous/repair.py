@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from snd_lib.continuous.flat import Consolidation, FlatSolution
 from snd_lib.continuous.timing import Obstacle, cheapest_times, earliest_times, timed_plan
+from snd_lib.core.errors import SolverError
 from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Checked
 from snd_lib.network.check import certify
@@ -29,7 +30,7 @@ def repair(
 
     There is no plan only if the deadline cuts the repair short, or a path is too slow by itself.
     """
-    clock = run.overtime(OVERTIME_SECONDS) if run.remaining < OVERTIME_SECONDS else run
+    clock = _at_least_overtime(run)
     broken: list[Broken] = []
     while isinstance(found := earliest_times(ticks, flat), Obstacle):
         if clock.over or not found.consolidations:
@@ -38,8 +39,22 @@ def repair(
         cheapest = min(prices, key=prices.__getitem__)
         broken.append(Broken(found.kind, flat.consolidations[cheapest], found.late))
         flat = flat.dissolved(cheapest)
+    plan = timed_plan(ticks, flat, best_times(ticks, flat, run))
+    return certify(ticks.instance, plan), tuple(broken)
+
+
+def best_times(ticks: Ticks, flat: FlatSolution, run: Run) -> list[int]:
+    """The cheapest times of an implementable solution, or its earliest if time runs out."""
+    times = earliest_times(ticks, flat)
+    if isinstance(times, Obstacle):
+        raise SolverError("A computed plan cannot be timed, which is a fault in the kit.")
     if ticks.has_holding:
-        with suppress(Stopped):  # the earliest times are feasible too
-            found = cheapest_times(ticks, flat, clock)
+        clock = _at_least_overtime(run)
+        with suppress(Stopped):
+            times = cheapest_times(ticks, flat, clock)
         run.interrupted |= clock.interrupted
-    return certify(ticks.instance, timed_plan(ticks, flat, found)), tuple(broken)
+    return times
+
+
+def _at_least_overtime(run: Run) -> Run:
+    return run.overtime(OVERTIME_SECONDS) if run.remaining < OVERTIME_SECONDS else run

@@ -1,6 +1,6 @@
 """The two ways in: `solve` for the answer, and `steps` to watch it being found."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from snd_lib.continuous import consolidation, time_indexed
 from snd_lib.continuous.baseline import baseline
@@ -17,13 +17,21 @@ from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
 from snd_lib.network.ticks import Ticks
 
-_ALGORITHMS = {
+
+def _cells(ticks: Ticks, run: Run) -> Iterator[Step[Plan]]:
+    from snd_lib.continuous.cells.loop import steps  # which loads scipy
+
+    yield from steps(ticks, run)
+
+
+_ALGORITHMS: dict[str, Callable[[Ticks, Run], Iterator[Step[Plan]]]] = {
+    "cells": _cells,
     "ddd": ddd.steps,
     "time-indexed": time_indexed.steps,
     "consolidation": consolidation.steps,
 }
 METHODS = ("auto", *_ALGORITHMS)
-AUTO = "ddd"
+AUTO = "cells"
 
 
 def solve(
@@ -40,7 +48,7 @@ def solve(
 ) -> Result[Instance, Plan]:
     """Find a least-cost plan. An interrupt or the time limit returns the best plan and bound.
 
-    method: "ddd", "time-indexed", "consolidation", or "auto" for the fastest.
+    method: "cells", "ddd", "time-indexed", "consolidation", or "auto" for the fastest: "cells".
     step: Δ for "time-indexed". By default, the longest step that rounds nothing.
     holding: β, to replace the holding costs by the recipe of Shu §2.4.1. 0 makes holding free.
     gap: stop once (cost - bound) / cost is at most this fraction.

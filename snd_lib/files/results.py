@@ -129,7 +129,7 @@ def _document(path: Path) -> dict[str, Any]:
     if document.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
             f"{path}: format_version is {document['format_version']!r}, and this release reads "
-            f"version {FORMAT_VERSION}. Upgrade snd_lib."
+            f"the number {FORMAT_VERSION}. Upgrade snd_lib if the file is newer."
         )
     return document
 

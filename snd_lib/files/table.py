@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from snd_lib.core.errors import InputError, did_you_mean
 
@@ -48,7 +50,7 @@ class Table:
                         value = value.strip()
                     if _blank(value):
                         if column in columns.required:
-                            raise InputError(f"{column} is missing. Fill it in.")
+                            raise InputError(f"{column} is missing. Fill it in, or delete the row.")
                     elif isinstance(value, str) and column in numeric:
                         record[column] = parse_number(column, value, mark)
                     else:
@@ -75,7 +77,7 @@ def listed(source: str, rows: Sequence[Mapping[str, Any]]) -> Table:
 
 
 def parse_number(what: str, text: str, mark: str | None = ".") -> float:
-    text = text.replace("−", "-")
+    text = normalize("NFKC", text).replace("−", "-")
     for other in {".", ","} - {mark}:
         if _may_be_thousands(text, other):
             raise InputError(
@@ -109,6 +111,13 @@ def match_headers(place: str, headers: Sequence[object], columns: Columns) -> di
                 f"{place}: there is no column '{name}'.{did_you_mean(name, others)} "
                 f"The table needs: {', '.join(columns.required)}."
             )
+    for name in set(columns.optional) - found.keys():  # a typo here would silently drop a cost
+        for header in others:
+            if get_close_matches(canonical(header), [canonical(name)], cutoff=0.88):
+                raise InputError(
+                    f"{place}: the column '{header}' is almost '{name}'. Rename it to that, or to "
+                    "something else to have it ignored."
+                )
     return found
 
 

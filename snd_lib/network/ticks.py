@@ -115,6 +115,10 @@ class Ticks:
             }
         return self._windows[k]
 
+    def time_to(self, destination: int) -> dict[int, int]:
+        """The least travel time to a commodity's destination, from wherever it has a path."""
+        return self._to[destination]
+
     def fastest_path(self, k: int) -> list[int]:
         until = self._to[self.destination[k]]
         path, i = [], self.origin[k]

@@ -1,5 +1,6 @@
 """Figures in one style, and the stepper widget. Each drawing returns a matplotlib Figure."""
 
+from snd_lib.viz.cells import cell_step
 from snd_lib.viz.convergence import convergence, network_size
 from snd_lib.viz.ddd import ddd_step
 from snd_lib.viz.flat import network
@@ -10,6 +11,7 @@ from snd_lib.viz.timeline import timeline
 
 __all__ = [
     "Stepper",
+    "cell_step",
     "convergence",
     "ddd_step",
     "figure",

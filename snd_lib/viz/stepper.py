@@ -5,16 +5,17 @@ from __future__ import annotations
 import base64
 import os
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
 from typing import Any, Generic, TypeVar
 
 from matplotlib.figure import Figure
 
+from snd_lib.continuous.cells.record import CellStep
 from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Step
-from snd_lib.viz import ddd
+from snd_lib.viz import cells, ddd
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
 
@@ -104,6 +105,8 @@ def _views(
     """How to draw and describe an algorithm's steps."""
     if isinstance(frames[0], DddStep):
         return ddd.ddd_step, ddd.describe
+    if isinstance(frames[0], CellStep):
+        return partial(cells.cell_step, arc=cells.most_refined(frames)), cells.describe
     if isinstance(frames[0], Step):
         return lambda step: convergence(s for s in frames if s.iteration <= step.iteration), None
     raise InputError("These frames are not an algorithm's steps. Give a function that draws one.")

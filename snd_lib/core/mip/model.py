@@ -132,8 +132,12 @@ class Model:
         gap: float | None = None,
         start: Mapping[Var, float] | None = None,
         relax: bool = False,
+        seconds: float = math.inf,
     ) -> Solution:
-        """Solve within the run's deadline. `relax` ignores integrality; `start` may be partial."""
+        """Solve within the run's deadline, and within `seconds`.
+
+        `relax` ignores integrality. `start` suggests values, for all variables or some.
+        """
         run = run if isinstance(run, Run) else Run(run or Options())
         if run.over:
             answer = Answer()
@@ -143,14 +147,13 @@ class Model:
             request = Request(
                 is_mip=not relax and any(self._integer),
                 gap=run.options.gap if gap is None else gap,
-                seconds=run.remaining,
+                seconds=seconds,
                 threads=run.options.threads,
                 start=self._dense(start) if start else None,
             )
             answer = self._call(request, run, relax)
             if answer.outcome == "infeasible":  # presolve has been known to say so wrongly
-                retry = replace(request, presolve=False, seconds=run.remaining)
-                answer = self._call(retry, run, relax)
+                answer = self._call(replace(request, presolve=False), run, relax)
         return Solution(
             answer.outcome,
             answer.objective + self._constant,
