@@ -11,7 +11,7 @@ import pytest
 from enumeration import KINDS, optimum, tiny
 
 import snd_lib as snd
-from snd_lib.continuous.cells import bounding, linear, loop, paths, search
+from snd_lib.continuous.cells import bounding, diving, linear, loop, paths, search
 from snd_lib.continuous.cells.columns import list_columns, separating_cuts, whole_arcs
 from snd_lib.continuous.cells.table import PathTable, span
 from snd_lib.continuous.cells.timetable import Timetable
@@ -217,3 +217,12 @@ def test_the_first_step_has_a_plan_and_steps_name_their_cuts():
     assert snd.check(snd.example("four-shipments"), first.bounds.best.plan)
     # The pumps must leave Hannover by 13, and the coffee cannot before 14.
     assert second.cuts["Hannover", "Magdeburg"] == [14]
+
+
+def test_a_dive_decides_the_fractional_commodities():
+    _, catalogue, _ = listed(snd.teaching_network(7, 25, seed=1))
+    lower = bounding.Bounding(catalogue, separate=True)
+    lower.descend(1e4, Run())
+    point = diving.dive(lower.point, 10, Random(0), Run())
+    assert lower.point.use[diving.surest_columns(lower.point)].min() < 0.6
+    assert point.use[diving.surest_columns(point)].min() > 0.8

@@ -39,8 +39,8 @@ def cell_step(step: CellStep, arc: tuple[str, str] | None = None) -> Figure:
     title += f"{arc[0]} → {arc[1]} has {len(cuts) + 1} cell{'s' * bool(cuts)}"
     height = 2 + 0.17 * min(len(windows), MOST_LABELS)
     canvas, ax = figure(title, "departure time", "commodity", height=height)
-    for row, (opens, closes, _) in enumerate(windows):
-        ax.plot([opens, closes], [row, row], "|-", color=BLUE, lw=3, ms=6)
+    for row, (first, last, _) in enumerate(windows):
+        ax.plot([first, last], [row, row], "|-", color=BLUE, lw=3, ms=6)
     for cut in cuts:
         ax.axvline(cut - float(ticks.unit) / 2, color=INK, lw=1, ls="--")
     labelled = windows if len(windows) <= MOST_LABELS else []

@@ -102,7 +102,7 @@ class Bounding:
         """Per commodity, the paths that the prices favour: within `patience` of its best."""
         r = self.relaxation
         starts = np.flatnonzero(np.diff(r.columns.path, prepend=-1))
-        excess = np.minimum.reduceat(self.point.priced - self.point.cheapest[r.commodity], starts)
+        excess = np.minimum.reduceat(self.point.excess, starts)
         rows = np.flatnonzero(excess <= patience)
         likely: list[list[Path]] = [[] for _ in r.floor]
         for id in r.table.id[rows[np.argsort(excess[rows], kind="stable")]].tolist():
@@ -131,8 +131,7 @@ def _promising(point: Point) -> Ints:
     room = MOVING_COLUMNS * len(r.floor)
     if len(r.cost) <= room:
         return np.arange(len(r.cost))
-    excess = point.priced - point.cheapest[r.commodity]
     keep = point.use > 1e-3
-    keep[np.argpartition(excess, room)[:room]] = True
-    keep[r.best_per_commodity(-excess)] = True
+    keep[np.argpartition(point.excess, room)[:room]] = True
+    keep[r.best_per_commodity(-point.excess)] = True
     return np.flatnonzero(keep)

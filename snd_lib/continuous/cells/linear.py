@@ -64,6 +64,12 @@ class Point:
         return np.minimum.reduceat(self.priced, self.relaxation.first_column)
 
     @cached_property
+    def excess(self) -> Floats:
+        """How much dearer each column is than its commodity's cheapest."""
+        excess: Floats = self.priced - self.cheapest[self.relaxation.commodity]
+        return excess
+
+    @cached_property
     def bound(self) -> float:
         """The Lagrangian bound: fares cover no more than the vehicles, so no plan is cheaper."""
         return float(np.minimum(self.cheapest, self.relaxation.floor).sum())

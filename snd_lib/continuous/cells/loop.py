@@ -10,6 +10,7 @@ import numpy as np
 from snd_lib.continuous.baseline import full_vehicle_bound
 from snd_lib.continuous.cells.bounding import Bounding
 from snd_lib.continuous.cells.columns import whole_arcs
+from snd_lib.continuous.cells.diving import surest_columns
 from snd_lib.continuous.cells.integer import solve_integer
 from snd_lib.continuous.cells.paths import Catalogue
 from snd_lib.continuous.cells.planning import Planning
@@ -103,9 +104,7 @@ class _Work:
             bound = lower.descend(self.bounds.upper, run)
             self._tighten(bound)
             if not (run.over or self.bounds.within(run.options.gap)):
-                use = lower.point.use
-                surest = lower.relaxation.best_per_commodity(use)
-                self.upper.round(lower, surest[np.argsort(-use[surest])], polish=self.ideas.search)
+                self.upper.round(lower, surest_columns(lower.point), polish=self.ideas.search)
                 self._tighten()
             yield self.step("linear")
             still_open = self.bounds.upper - self.bounds.lower
@@ -115,9 +114,9 @@ class _Work:
             lower.refine_fractional(0.1 * still_open, run)
 
     def search(self, moves: int) -> bool:
-        """Anneal the best plan. True if that closed a noticeable part of the gap."""
+        """Look for a better plan. True if that closed a noticeable part of the gap."""
         before = self.bounds
-        self.upper.anneal(self.lower, moves, goal=before.lower / (1 - self.run.options.gap))
+        self.upper.improve(self.lower, moves, goal=before.lower / (1 - self.run.options.gap))
         self._tighten()
         return before.upper - self.bounds.upper > STALLED / 10 * (before.upper - before.lower)
 

@@ -1,5 +1,6 @@
 """The upper side: the best real plan, and how the relaxation's solutions are turned into plans."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from statistics import fmean
@@ -8,6 +9,7 @@ import numpy as np
 
 from snd_lib.continuous.cells import search
 from snd_lib.continuous.cells.bounding import Bounding
+from snd_lib.continuous.cells.diving import dive, surest_columns
 from snd_lib.continuous.cells.paths import Catalogue, Path
 from snd_lib.continuous.cells.relaxation import Relaxation
 from snd_lib.continuous.cells.table import NONE, Ints, span
@@ -20,8 +22,10 @@ from snd_lib.network.check import certify
 from snd_lib.network.plan import Plan
 
 SEARCH_PATHS = 12  # per commodity
-HEAT = 0.08  # of a dispatch's mean fixed cost
-PATIENCE = 0.1  # likewise: how much dearer than its best a path may look and still be tried
+DIVE_MOVES = 12  # per commodity, after each dive
+# These three are shares of a dispatch's mean fixed cost.
+HEAT, MOST_HEAT = 0.05, 0.4  # for one move per commodity; a longer search can afford more
+PATIENCE = 0.15  # how much dearer than its best a path may look and still be tried
 
 
 class Planning:
@@ -54,14 +58,17 @@ class Planning:
         if timetable.cost < to_beat:
             self._offer(timetable)
 
-    def anneal(self, lower: Bounding, moves: int, goal: float) -> None:
-        start = self._timetable
-        if self.best is not None:  # a timetable's cost leaves out what better times would save
-            goal += max(0, start.cost - self.best.total)
-        choices, heat = self._choices(lower, start), HEAT * self._scale
-        found = search.anneal(start, choices, moves, heat, goal, self._random, self._run)
-        if found is not start:
-            self._offer(found)
+    def improve(self, lower: Bounding, moves: int, goal: float) -> None:
+        """Anneal from fresh dives, as many as `moves` affords, and then from the best plan."""
+        commodities = len(self._ticks.commodities)
+        for _ in range(moves // (DIVE_MOVES * commodities)):
+            point = dive(lower.point, PATIENCE * self._scale, self._random, self._run)
+            start = follow(lower.relaxation, surest_columns(point), self._catalogue.by_id)
+            search.complete(start, self._choices(lower, start), self._ticks.commodities)
+            self._anneal(lower, start, DIVE_MOVES * commodities, goal)
+            if self._run.over or (self.best is not None and self.best.total <= goal):
+                return
+        self._anneal(lower, self._timetable, moves, goal)
 
     def columns(self, r: Relaxation) -> Ints | None:
         """The best plan as a solution of the relaxation, unless it uses a path that was dropped."""
@@ -69,6 +76,16 @@ class Planning:
         positions = np.array([route + [NONE] * (legs - len(route)) for route in self._positions])
         columns = r.find(np.array(self._path_ids), r.cell_at(positions))
         return None if (columns == NONE).any() else columns
+
+    def _anneal(self, lower: Bounding, start: Timetable, moves: int, goal: float) -> None:
+        if self.best is not None:  # a timetable's cost leaves out what better times would save
+            goal += max(0, self._timetable.cost - self.best.total)
+        choices = self._choices(lower, start)
+        hottest = min(HEAT * math.sqrt(moves / len(choices)), MOST_HEAT)
+        heat = self._scale * self._random.uniform(HEAT, hottest)
+        found = search.anneal(start, choices, moves, heat, goal, self._random, self._run)
+        if found.cost < self._timetable.cost:
+            self._offer(found)
 
     def _choices(self, lower: Bounding, timetable: Timetable) -> search.Choices:
         choices = lower.likely_paths(SEARCH_PATHS, PATIENCE * self._scale)

@@ -74,7 +74,8 @@ def anneal(
         left = 1 - move / moves
         if allowed < math.inf:
             left = min(left, run.remaining / allowed)
-        mark, limit = timetable.mark(), timetable.cost - heat * left * math.log(1 - random.random())
+        mark = timetable.mark()
+        limit = timetable.cost - heat * left**1.5 * math.log(1 - random.random())
         removed = _related(timetable, choices, random)
         timetable.remove(removed)
         random.shuffle(removed)

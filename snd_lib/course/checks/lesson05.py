@@ -33,7 +33,7 @@ def _first_cuts(answer: Callable[..., Any]) -> str:
     for size in (2, 2, 2, 3, 3, 4, 4, 5, 6, 8, 8, 12):
         windows = [(t := random.randint(0, 20), t + random.randint(0, 9)) for _ in range(size)]
         cuts = set(returned(answer(list(windows))))
-        needed = set()
+        needed: set[int] = set()
         for first, second in combinations(sorted(windows), 2):
             if first[1] < second[0]:
                 between = [cut for cut in cuts if first[1] < cut <= second[0]]
