@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 JOBS ?= 1
 
-.PHONY: lab notebooks test lint bench
+.PHONY: lab notebooks test lint reproduce bench
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -21,6 +21,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reproduce: $(READY)
+	$(BIN)/snd reproduce
 
 bench: $(READY)
 	$(BIN)/python bench/speed.py $(or $(SND_DATA),../shared/benchmarks) --jobs $(JOBS)

@@ -4,6 +4,7 @@ Each run is `snd solve` in a fresh process, on HiGHS with one thread. Needs Linu
 """
 
 import argparse
+import compileall
 import csv
 import json
 import os
@@ -54,6 +55,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if not (arguments.data / "ctsndp" / "panel.csv").is_file():
         parser.error(f"{arguments.data} has no ctsndp/panel.csv. See docs/install.md.")
+    compileall.compile_dir(Path(snd.__file__).parent, quiet=1)  # as pip would have
     with ThreadPoolExecutor(arguments.jobs) as pool, tempfile.TemporaryDirectory() as scratch:
         if arguments.only != "large":
             panel(arguments.data, pool)

@@ -1,3 +1,4 @@
+import csv
 import os
 from pathlib import Path
 
@@ -23,3 +24,15 @@ def benchmarks():
     if not folder or not (Path(folder) / "ctsndp").is_dir():
         pytest.skip("set SND_DATA to the folder of public benchmarks to run this test")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def intervals(benchmarks):
+    """(lower, upper) by (instance, holding): intervals that are known to hold the optimum."""
+    path = benchmarks / "ctsndp" / "bounds.csv"
+    if not path.is_file():
+        pytest.skip(f"this test needs the reference values {path}")
+    rows = csv.DictReader(path.read_text().splitlines())
+    return {
+        (r["instance"], float(r["holding"])): (float(r["lower"]), float(r["upper"])) for r in rows
+    }

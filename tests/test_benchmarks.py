@@ -1,7 +1,5 @@
 """The public benchmark files, when SND_DATA points at them."""
 
-import csv
-
 import pytest
 
 import snd_lib as snd
@@ -11,21 +9,14 @@ def timed(benchmarks, name):
     return snd.read(benchmarks / "ctsndp" / "instances" / f"{name}.txt")
 
 
-def intervals(benchmarks):
-    rows = csv.DictReader((benchmarks / "ctsndp" / "bounds.csv").read_text().splitlines())
-    return {
-        (r["instance"], float(r["holding"])): (float(r["lower"]), float(r["upper"])) for r in rows
-    }
-
-
 @pytest.mark.parametrize(("holding", "optimum"), [(None, 684482), (0.3, 688330.57)])
 def test_ddd_on_c33(benchmarks, holding, optimum):
     result = snd.solve(timed(benchmarks, "c33_.1111_.25_1"), "ddd", gap=0, holding=holding)
     assert (result.status, round(result.objective, 2)) == ("optimal", optimum)
 
 
-def test_ddd_closes_200_commodities(benchmarks):
-    lower, upper = intervals(benchmarks)["c45_.3333_.25_1", 0]
+def test_ddd_closes_200_commodities(benchmarks, intervals):
+    lower, upper = intervals["c45_.3333_.25_1", 0]
     result = snd.solve(timed(benchmarks, "c45_.3333_.25_1"), "ddd", gap=0.01, threads=1)
     assert result.status == "optimal"
     assert result.bound <= upper
@@ -41,8 +32,8 @@ def test_a_canad_file_gets_the_benchmarks_travel_times(benchmarks, name):
 
 
 @pytest.mark.parametrize("part", range(4))
-def test_the_cell_method_is_consistent_with_every_known_interval(benchmarks, part):
-    for (name, holding), (lower, upper) in list(intervals(benchmarks).items())[part::4]:
+def test_the_cell_method_is_consistent_with_every_known_interval(benchmarks, intervals, part):
+    for (name, holding), (lower, upper) in list(intervals.items())[part::4]:
         gap = 0 if upper - lower < 0.02 else 0.02
         result = snd.solve(timed(benchmarks, name), holding=holding, gap=gap, threads=1)
         assert result.status == "optimal", name

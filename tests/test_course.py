@@ -29,6 +29,9 @@ SLIPS = {
     "05.1": ("if flow <= alone", "if flow + _ <= alone", "best if it rides free"),
     "05.2": ('(before, now) == ("leaves", "arrives")', 'now == "arrives"', "could do without"),
     "05.3": ("<= truck", "== truck", "may fall short"),
+    "11.1": ("printed + 0.05", "printed + 0.5", "but you allow it"),
+    "11.2": ("max(0, least)", "least", "make the optimum cheaper"),
+    "11.3": (", sort_keys=True", "", "another order"),
 }
 
 

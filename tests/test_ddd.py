@@ -82,7 +82,7 @@ def test_strategy_4_halves_the_hidden_wait_at_the_tail():
     arcs = [snd.Arc("A", "B", 1, 0, 1, 1)]
     ticks = Ticks(snd.Instance(arcs, [snd.Commodity("k", "A", "B", 1, 0, 12)]))
     network = TimeExpandedNetwork.initial(ticks).with_points([(1, 1)])
-    relaxed = Relaxed(0, 0, 0, ((network.copy(0, 0),),), ({0: 11.0, 1: 0.0},))
+    relaxed = Relaxed(0, 0, 0, 0, ((network.copy(0, 0),),), ({0: 11.0, 1: 0.0},))
     assert [point[:3] for point in refinement(network, relaxed, (), 0)] == [(0, 5, 4)]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import snd_lib
-from snd_lib import course, viz
+from snd_lib import course, reproduce, viz
 from snd_lib.course.notebooks import select
 
 ROOT = Path(__file__).parents[1]
@@ -28,6 +28,8 @@ def test_the_wheel_solves_an_example_and_holds_the_lessons(tmp_path):
 
     assert str(tmp_path / "site" / "snd_lib" / "bundled") in run("doctor")
     assert "283.5" in run("solve", "example:shu-figure-2.1")
+    assert "283.5 =" in run("reproduce", "shu/figure-2.1")
+    assert "558" in run("data", "list")
     run("lab", "--no-open")
     assert len(list((tmp_path / "lab").rglob("*.ipynb"))) == len(select())
 
@@ -38,7 +40,7 @@ def test_importing_the_kit_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize("package", [snd_lib, viz, course])
+@pytest.mark.parametrize("package", [snd_lib, viz, course, reproduce])
 def test_the_reference_covers_the_public_api(package):
     reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in package.__all__ if f"`{name}" not in reference] == []

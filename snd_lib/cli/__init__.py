@@ -1,13 +1,14 @@
 """The `snd` command. Exit codes: 0 a plan, 1 no plan or a failed check, 2 bad input."""
 
 import argparse
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from snd_lib.cli import check, doctor, generate, lessons, solve
+from snd_lib.cli import check, data, doctor, generate, lessons, reproduce, solve
 from snd_lib.core.errors import InputError, SndError
 from snd_lib.core.mip.supervise import solver_still_running
 from snd_lib.core.version import __version__
@@ -17,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="snd", description="Service network design kit.")
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (solve, check, generate, lessons, doctor):
+    for module in (solve, check, generate, reproduce, data, lessons, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)
     try:
@@ -42,4 +43,5 @@ def run() -> NoReturn:
     if solver_still_running():  # everything is written; do not wait for it to wind down
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()  # collecting the libraries' objects on the way out would outlast many a solve
     sys.exit(code)

@@ -7,7 +7,6 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,12 +14,11 @@ from snd_lib.cli.shared import Commands
 from snd_lib.continuous.solve import solve
 from snd_lib.core.mip.solvers import gurobi_licence, resolve
 from snd_lib.core.version import __version__
-from snd_lib.course.notebooks import lessons
 from snd_lib.files.read import example
 
 PACKAGES = (
     *("numpy", "scipy", "pandas", "networkx", "matplotlib"),
-    *("ipywidgets", "ipykernel", "jupyterlab", "papermill"),
+    *("ipywidgets", "ipykernel", "jupyterlab", "papermill", "distributed", "pooch"),
 )
 LICENCES = {
     "full": "full licence",
@@ -56,13 +54,15 @@ def _doctor(_arguments: argparse.Namespace) -> int:
 
 
 def _package(name: str) -> str:
+    from importlib.metadata import version
+
     import_module(name)
     return version(name)
 
 
 def _solver(name: str) -> str:
     result = solve(example("shu-figure-2.1"), solver=name)
-    return f"{version(name + 'py')}, a trial solve is {result.status}"
+    return f"{_package(name + 'py')}, a trial solve is {result.status}"
 
 
 def _gurobi() -> str:
@@ -73,4 +73,6 @@ def _gurobi() -> str:
 
 
 def _lessons() -> str:
+    from snd_lib.course.notebooks import lessons
+
     return f"{len(lessons())} in {lessons()[0].parent}"

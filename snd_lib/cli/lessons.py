@@ -7,7 +7,6 @@ from pathlib import Path
 
 from snd_lib.cli.shared import Commands
 from snd_lib.core.options import SOLVERS
-from snd_lib.course.notebooks import copy_lessons, execute_all, lessons, select
 
 
 def register(commands: Commands) -> None:
@@ -30,6 +29,8 @@ def register(commands: Commands) -> None:
 
 
 def _lab(arguments: argparse.Namespace) -> int:
+    from snd_lib.course.notebooks import copy_lessons, lessons
+
     folder = arguments.folder
     copied, kept = copy_lessons(folder)
     print(f"{folder}: copied {len(copied)} notebooks, left {len(kept)} existing ones as they are.")
@@ -46,6 +47,8 @@ def _lab(arguments: argparse.Namespace) -> int:
 
 
 def _notebooks(arguments: argparse.Namespace) -> int:
+    from snd_lib.course.notebooks import execute_all, select
+
     failures = 0
     for outcome in execute_all(select(arguments.numbers), arguments.out, arguments.solver):
         verdict = "FAILED" if outcome.error else "ok"

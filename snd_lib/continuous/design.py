@@ -1,6 +1,6 @@
 """The part that the time-indexed model and the DDD relaxation share: flows and vehicles."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -68,6 +68,27 @@ def build_design(network: TimeExpandedNetwork, run: Run) -> Design:
     return Design(network, model, x, y)
 
 
+def full_size(ticks: Ticks) -> tuple[int, int]:
+    """The variables and rows that `build_design` would give the full network, without building."""
+    variables = rows = 0
+    departures: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for k in ticks.commodities:
+        touched: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        arrivals: Counter[int] = Counter()
+        for a, (first, last) in ticks.windows(k).items():
+            variables += last - first + 1
+            departures[a].append((first, last))
+            touched[ticks.tail[a]].append((first, last))
+            if ticks.head[a] != ticks.destination[k]:
+                touched[ticks.head[a]].append((first + ticks.travel[a], last + ticks.travel[a]))
+                arrivals[ticks.head[a]] += last - first + 1
+        points = sum(map(_covered, touched.values()))
+        variables += points - len(touched)
+        rows += points + sum(count > 1 for count in arrivals.values())
+    vehicles = sum(map(_covered, departures.values()))
+    return variables + vehicles, rows + vehicles
+
+
 def route_among(ticks: Ticks, k: int, chosen: list[TimedArc]) -> tuple[TimedArc, ...]:
     """The chosen arcs that lead from k's origin to its destination, in order."""
     by_arc = {arc.arc: arc for arc in chosen}
@@ -81,6 +102,15 @@ def refuse_if_too_large(model: str, variables: int, other_remedy: str = "") -> N
             f"{MOST_VARIABLES:,}. DDD finds the same optimum on a far smaller network: use "
             f"--method ddd (method='ddd' in Python).{other_remedy}"
         )
+
+
+def _covered(windows: list[tuple[int, int]]) -> int:
+    """How many ticks lie in at least one window."""
+    count, reached = 0, -1
+    for first, last in sorted(windows):
+        count += max(0, last - max(first - 1, reached))
+        reached = max(reached, last)
+    return count
 
 
 def _conserve_flow(model: Model, ticks: Ticks, k: int, x: dict[TimedArc, Var]) -> None:

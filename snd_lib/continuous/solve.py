@@ -1,6 +1,6 @@
 """The two ways in: `solve` for the answer, and `steps` to watch it being found."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from snd_lib.continuous import consolidation, time_indexed
 from snd_lib.continuous.baseline import baseline
@@ -9,7 +9,7 @@ from snd_lib.core.drain import drain, until_stopped
 from snd_lib.core.errors import InputError, require_choice
 from snd_lib.core.numbers import number
 from snd_lib.core.options import DEFAULT_GAP, Options
-from snd_lib.core.result import Result
+from snd_lib.core.result import Result, Setting
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Step
 from snd_lib.network.generate import with_holding
@@ -24,13 +24,13 @@ def _cells(ticks: Ticks, run: Run) -> Iterator[Step[Plan]]:
     yield from steps(ticks, run)
 
 
-_ALGORITHMS: dict[str, Callable[[Ticks, Run], Iterator[Step[Plan]]]] = {
+ALGORITHMS: dict[str, Callable[[Ticks, Run], Iterator[Step[Plan]]]] = {
     "cells": _cells,
     "ddd": ddd.steps,
     "time-indexed": time_indexed.steps,
     "consolidation": consolidation.steps,
 }
-METHODS = ("auto", *_ALGORITHMS)
+METHODS = ("auto", *ALGORITHMS)
 AUTO = "cells"
 
 
@@ -58,22 +58,11 @@ def solve(
     """
     run = Run(Options(gap, time_limit, solver, threads, progress))
     method, ticks = _prepare(instance, method, step, holding)
-    rounding = (
-        "The step rounds the data, so the plan is the best found on that grid and proves no bound "
-        "in continuous time."
-    )
-    return drain(
-        _ALGORITHMS[method](ticks, run),
-        run,
-        instance=ticks.instance,
-        method=method,
-        settings={
-            "step": None if step is None else number("step", step),
-            "holding": None if holding is None else number("holding", holding),
-        },
-        fallback=baseline(Ticks(ticks.instance) if ticks.rounded else ticks),
-        note=rounding if ticks.rounded else "",
-    )
+    settings = {
+        "step": None if step is None else number("step", step),
+        "holding": None if holding is None else number("holding", holding),
+    }
+    return conclude(ALGORITHMS[method](ticks, run), ticks, run, method, settings)
 
 
 def steps(
@@ -90,7 +79,25 @@ def steps(
     """The snapshots that `solve` runs through, one per iteration. The arguments are the same."""
     run = Run(Options(gap, time_limit, solver, threads))
     method, ticks = _prepare(instance, method, step, holding)
-    return until_stopped(_ALGORITHMS[method](ticks, run))
+    return until_stopped(ALGORITHMS[method](ticks, run))
+
+
+def conclude(
+    work: Iterator[Step[Plan]], ticks: Ticks, run: Run, method: str, settings: Mapping[str, Setting]
+) -> Result[Instance, Plan]:
+    rounding = (
+        "The step rounds the data, so the plan is the best found on that grid and proves no bound "
+        "in continuous time."
+    )
+    return drain(
+        work,
+        run,
+        instance=ticks.instance,
+        method=method,
+        settings=settings,
+        fallback=baseline(Ticks(ticks.instance) if ticks.rounded else ticks),
+        note=rounding if ticks.rounded else "",
+    )
 
 
 def _prepare(

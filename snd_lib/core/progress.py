@@ -15,31 +15,29 @@ LIVE_INTERVAL = 0.5
 LOG_INTERVAL = 10.0
 
 
-class Progress:
+class LiveLine:
     """Silent at first; then one line that rewrites itself, or a line now and then in a log."""
 
-    def __init__(self, label: str) -> None:
-        self.bounds: Bounds[Any] = Bounds()
-        self._label = label
+    def __init__(self) -> None:
         self._started = time.perf_counter()
         self._next_due = QUIET_SECONDS
         self._bar: tqdm[Any] | None = None
 
-    def beat(self, activity: str) -> None:
-        seconds = time.perf_counter() - self._started
-        if seconds < self._next_due or sys.stderr is None:
-            return
-        bounds = self.bounds
-        line = f"{self._label} {seconds:.0f} s: cost {show(bounds.upper)}"
-        line += f", bound {show(bounds.lower)}"
-        line += f", gap {bounds.gap:.2%}" if bounds.gap <= 1 else ""
-        line += f" | {activity}" if activity else ""
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def due(self) -> bool:
+        return self.seconds >= self._next_due and sys.stderr is not None
+
+    def write(self, line: str) -> None:
         if sys.stderr.isatty() or "ipykernel" in sys.modules:
             self._rewrite(line)
-            self._next_due = seconds + LIVE_INTERVAL
+            self._next_due = self.seconds + LIVE_INTERVAL
         else:
             print(line, file=sys.stderr, flush=True)
-            self._next_due = seconds + LOG_INTERVAL
+            self._next_due = self.seconds + LOG_INTERVAL
 
     def close(self) -> None:
         if self._bar is not None:
@@ -51,3 +49,21 @@ class Progress:
 
             self._bar = tqdm(bar_format="{desc}", leave=False, file=sys.stderr)
         self._bar.set_description_str(line)
+
+
+class Progress(LiveLine):
+    """An algorithm's bounds and what it is doing."""
+
+    def __init__(self, label: str) -> None:
+        super().__init__()
+        self.bounds: Bounds[Any] = Bounds()
+        self._label = label
+
+    def beat(self, activity: str) -> None:
+        if not self.due:
+            return
+        bounds = self.bounds
+        line = f"{self._label} {self.seconds:.0f} s: cost {show(bounds.upper)}"
+        line += f", bound {show(bounds.lower)}"
+        line += f", gap {bounds.gap:.2%}" if bounds.gap <= 1 else ""
+        self.write(line + (f" | {activity}" if activity else ""))

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from snd_lib.core.options import Options
 
+SEED = 0  # of every algorithm's random choices. Both solvers use it by default.
+
 
 class Stopped(Exception):
     """Unwinds an algorithm whose time is up. The last step it yielded stands."""

@@ -50,9 +50,9 @@ def key(label: str, **look: Any) -> Line2D:
     return Line2D([], [], label=literal(label), **look)
 
 
-def legend(ax: Axes, handles: Sequence[Artist]) -> None:
+def legend(ax: Axes, handles: Sequence[Artist], columns: int = 5) -> None:
     """Below the axes, where it can cover nothing."""
-    rows = -(-len(handles) // 5)
+    rows = -(-len(handles) // columns)
     cast(Figure, ax.figure).legend(
         handles,
         [str(handle.get_label()) for handle in handles],

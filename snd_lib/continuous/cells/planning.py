@@ -16,7 +16,7 @@ from snd_lib.continuous.cells.table import NONE, Ints, span
 from snd_lib.continuous.cells.timetable import Dispatch, Timetable
 from snd_lib.continuous.repair import best_times
 from snd_lib.continuous.timing import timed_plan
-from snd_lib.core.run import Run
+from snd_lib.core.run import SEED, Run
 from snd_lib.core.steps import Checked
 from snd_lib.network.check import certify
 from snd_lib.network.plan import Plan
@@ -33,7 +33,7 @@ class Planning:
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
         self._catalogue, self._ticks, self._run = catalogue, catalogue.ticks, run
-        self._random = Random(0)
+        self._random = Random(SEED)
         ticks, greedy = self._ticks, Timetable(self._ticks)
         largest_first = sorted(ticks.commodities, key=lambda k: -ticks.quantity[k])
         search.complete(greedy, catalogue.paths, _while_time_lasts(largest_first, run))

@@ -16,12 +16,14 @@ from snd_lib.network.ticks import Ticks
 LOOSEST_MIP_GAP = 0.04
 
 
-def steps(ticks: Ticks, run: Run, extra_arcs: int | None = None) -> Iterator[DddStep]:
+def steps(
+    ticks: Ticks, run: Run, extra_arcs: int | None = None, adaptive: bool = True
+) -> Iterator[DddStep]:
     """Dynamic discretization discovery. `extra_arcs` is NA, which the thesis leaves open."""
     target = run.options.gap
     extra_arcs = len(ticks.commodities) // 4 if extra_arcs is None else extra_arcs
     network, bounds = TimeExpandedNetwork.initial(ticks), Bounds[Plan]()
-    mip_gap = mip_tolerance(bounds.gap, target)
+    mip_gap = mip_tolerance(bounds.gap, target) if adaptive else target
     for iteration in count(1):
         relaxed = solve_relaxation(network, run, mip_gap)  # (2.23)-(2.26)
         plan, broken = repair(ticks, relaxed.flat, run) if relaxed.routes else (None, ())
@@ -33,7 +35,7 @@ def steps(ticks: Ticks, run: Run, extra_arcs: int | None = None) -> Iterator[Ddd
             return
         network = network.with_points((p.terminal, p.tick) for p in points)  # Algorithm 3
         # With nothing left to refine, only the solver's own tolerance keeps the gap open.
-        mip_gap = mip_tolerance(bounds.gap, target) if points else target
+        mip_gap = mip_tolerance(bounds.gap, target) if adaptive and points else target
 
 
 def mip_tolerance(gap: float, target: float) -> float:

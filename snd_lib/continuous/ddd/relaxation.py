@@ -15,6 +15,7 @@ from snd_lib.network.expanded import TimedArc, TimeExpandedNetwork
 class Relaxed:
     """The relaxation's answer, in ticks. It has no routes if the solver was cut off without any.
 
+    seconds: spent in the solver.
     waits: w, by commodity and terminal. Empty when holding is free.
     loops: chosen arcs off every route. Arcs that go back in time can close such a loop.
     """
@@ -22,6 +23,7 @@ class Relaxed:
     bound: float
     variables: int
     rows: int
+    seconds: float
     routes: tuple[tuple[TimedArc, ...], ...] = ()
     waits: tuple[Mapping[int, float], ...] = ()
     loops: tuple[TimedArc, ...] = ()
@@ -46,20 +48,22 @@ def solve_relaxation(network: TimeExpandedNetwork, run: Run, gap: float) -> Rela
         else:
             model.add(moving <= allowed)  # (2.30)
 
+    started = run.seconds
     solution = model.solve(run, gap=gap)
+    effort = model.variables, model.rows, run.seconds - started
     if solution.outcome == "infeasible":
         raise SolverError(
             "The solver found a relaxation infeasible, though the instance has a plan."
         )
     if solution.values is None:
-        return Relaxed(solution.bound, model.variables, model.rows)
+        return Relaxed(solution.bound, *effort)
     routes, loops = [], []
     for k in ticks.commodities:
         chosen = design.chosen(solution, k)
         routes.append(route_among(ticks, k, chosen))
         loops += [arc for arc in chosen if arc not in routes[k]]
     waits = tuple({i: solution[wait] / scale for i, wait in at.items()} for at in w)
-    return Relaxed(solution.bound, model.variables, model.rows, tuple(routes), waits, tuple(loops))
+    return Relaxed(solution.bound, *effort, tuple(routes), waits, tuple(loops))
 
 
 def _bounded_waits(design: Design, k: int, last_departure: list[int]) -> dict[int, Var]:
