@@ -4,8 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 JOBS ?= 1
+DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce bench
+.PHONY: lab notebooks test lint reproduce bench bench-robust
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -26,7 +27,10 @@ reproduce: $(READY)
 	$(BIN)/snd reproduce
 
 bench: $(READY)
-	$(BIN)/python bench/speed.py $(or $(SND_DATA),../shared/benchmarks) --jobs $(JOBS)
+	$(BIN)/python bench/speed.py $(DATA) --jobs $(JOBS)
+
+bench-robust: $(READY)
+	$(BIN)/python bench/robust.py $(DATA) --jobs $(JOBS)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"

@@ -83,7 +83,7 @@ def test_a_campaign_stores_checked_plans_with_their_provenance(tmp_path, solver)
 
 def test_plan_measures_of_figure_2_1():
     settings = {"holding": 0, "gap": 0, "solver": "highs"}
-    status, measures, _ = continuous.measure(snd.example("shu-figure-2.1"), "exm-0", settings)
+    status, measures, *_ = continuous.measure(snd.example("shu-figure-2.1"), "exm-0", settings)
     # Commodities 1 and 3 wait 90 and 50 for commodity 2, and only the last dispatch is shared.
     found = [measures[name] for name in ("transport", "waiting", "dispatches", "shared")]
     assert (status, found) == ("optimal", [258, 140, 3, 1])

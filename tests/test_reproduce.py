@@ -12,9 +12,11 @@ from snd_lib import reproduce
 from snd_lib.cli import main
 from snd_lib.reproduce import findings
 from snd_lib.reproduce.catalogue import select
+from snd_lib.reproduce.claims import Claim, Evidence, assess
 from snd_lib.reproduce.entry import Setup
 from snd_lib.reproduce.findings import Basis
-from snd_lib.reproduce.shu import claims, columns, examples, experiment, thinned
+from snd_lib.reproduce.shu.holding import claims, columns, examples, experiment, thinned
+from snd_lib.reproduce.shu.robust import instances
 
 WHOLE = Basis(18, 18)
 
@@ -61,10 +63,11 @@ def test_the_published_tables_agree_with_each_other_and_with_the_text():
     assert (sizes.sum(), totals["EXM-0"], totals["EXM free"]) == (31 * 18, 500, 491)
 
 
-def test_the_catalogue_covers_chapter_2(capsys):
+def test_the_catalogue_covers_both_chapters(capsys):
     assert main(["reproduce", "--list"]) == 0
     listing = capsys.readouterr().out
     names = [f"table-2.{n}" for n in range(1, 12)] + [f"figure-2.{n}" for n in "1236789"]
+    names += [f"table-3.{n}" for n in "123456"] + [f"figure-3.{n}" for n in "12345"]
     assert [name for name in names if f"shu/{name}: " not in listing] == []
     assert main(["reproduce", "shu/tabel-2.2"]) == 2
     assert "Did you mean 'shu/table-2.2'?" in capsys.readouterr().err
@@ -144,7 +147,7 @@ def runs(*rows):
 
 def compared(table, **printed):
     line = pd.DataFrame([{"class": "c1", "method": "EXM", **printed}])
-    evidence = columns.Evidence({"ours": table}, "more", {"c1": 2})
+    evidence = Evidence({"ours": table}, "more", {"c1": 2})
     return [
         (r.findings["ours"].value, r.findings["ours"].verdict)
         for r in columns.compare(line, evidence)
@@ -166,12 +169,8 @@ def test_closing_everything_is_better_and_a_crash_is_not_closed():
 
 def test_a_claim_can_hold_fail_or_lack_evidence():
     def verdict(table):
-        claim = claims.Claim("", "", claims.positive("%LB0", "group"))
-        return (
-            claims.assess([claim], columns.Evidence({"ours": table}, "more"))[0]
-            .findings["ours"]
-            .verdict
-        )
+        claim = Claim("", "", claims.positive("%LB0", "group"))
+        return assess([claim], Evidence({"ours": table}, "more"))[0].findings["ours"].verdict
 
     rising, falling = (100, 104, 104, "optimal"), (100, 99.5, 100, "optimal")
     assert verdict(runs(*[rising] * 8)) == "trend"
@@ -213,3 +212,23 @@ def test_the_recorded_campaign_respects_known_bounds(intervals):
     for run in known:
         assert table.loc[run, "bound"] <= intervals[run][1] + 0.01
         assert table.loc[run, "objective"] >= intervals[run][0] - 0.01
+
+
+def test_table_3_1_differs_in_one_file(benchmarks, tmp_path):
+    table = reproduce.run("shu/table-3.1", store=tmp_path).table()
+    (row,) = table[table["verdict"] != "match"].to_dict("records")
+    assert (row["label"], "50 in R6.9" in row["note"]) == ("R6: arcs", True)
+
+
+def test_chapter_3_runs_on_stand_ins(nowhere, monkeypatch):
+    monkeypatch.setattr(instances, "QUICK_INSTANCES", 1)
+    ids = [f"shu/{name}" for name in ("table-3.3", "figure-3.3", "figure-3.4", "figure-3.5")]
+    report = reproduce.run(*ids, solver="highs", progress=False)
+    runs = report.runs.table.set_index(["method", "budget"])
+    assert set(runs["status"]) == {"optimal"}
+    exact = runs.loc[["leaders", "eccg", "eccg-bound", "ccg"]].xs(1, level="budget")["objective"]
+    assert exact.max() == pytest.approx(exact.min(), rel=1e-4)
+    values = report.table().set_index("label")["value"]
+    assert values["stand-in: UBD %"] <= 1e-2 >= -values["stand-in: ND %"]
+    assert values["Γ = 5: robust worst case"] <= values["Γ = 5: stochastic worst case"] * 1.0001
+    assert all(entry.figures for entry in report.entries)

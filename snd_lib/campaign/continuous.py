@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from snd_lib.campaign.job import Case, Job, Measured, Settings
+from snd_lib.campaign.job import Case, Job, Measured, Settings, option_settings
 from snd_lib.continuous.ddd import loop as ddd
 from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.continuous.design import full_size
@@ -31,8 +31,9 @@ _ALGORITHMS = ALGORITHMS | {EXM_0: partial(ddd.steps, extra_arcs=0, adaptive=Fal
 
 
 def job(case: Case, method: str, options: Options, holding: float | None) -> Job:
-    settings = {name: getattr(options, name) for name in ("gap", "time_limit", "solver", "threads")}
-    return Job("continuous", measure, case, method, {"holding": holding, **settings})
+    return Job(
+        "continuous", measure, case, method, {"holding": holding, **option_settings(options)}
+    )
 
 
 def timed_case(name: str, text: str, labels: Mapping[str, str]) -> Case:

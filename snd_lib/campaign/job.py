@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from snd_lib.core.numbers import plain
+from snd_lib.core.options import Options
 from snd_lib.core.result import Setting
 
 Settings = Mapping[str, Setting]
@@ -15,11 +16,16 @@ OVERRUN_SHARE = 0.1
 
 
 class Measured(NamedTuple):
-    """What a run found, as JSON values."""
+    """What a run found, as JSON values. `trace` is for a figure of its steps."""
 
     status: str
     measures: Mapping[str, float | None]
     plan: Any = None
+    trace: Any = None
+
+
+def option_settings(options: Options) -> Settings:
+    return {name: getattr(options, name) for name in ("gap", "time_limit", "solver", "threads")}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import psutil
 
@@ -34,6 +34,7 @@ class Record(TypedDict):
     error: str
     measures: dict[str, float | None]
     plan: Any
+    trace: NotRequired[Any]
     finished: str
     versions: dict[str, str]
     hardware: dict[str, Any]
@@ -52,6 +53,7 @@ def record(job: Job, measured: Measured, error: str = "", *, ran_here: bool = Tr
         error=error,
         measures=dict(measured.measures),
         plan=measured.plan,
+        trace=measured.trace,
         finished=datetime.now(UTC).isoformat(timespec="seconds"),
         versions=dict(_versions()) if ran_here else {},
         hardware=dict(_hardware()) if ran_here else {},

@@ -24,7 +24,7 @@ class Store:
             return None
         stored = _document(path, "Delete it, and that run is made again.")
         for name, kind in _KINDS.items():
-            if name not in stored or not (kind is Any or isinstance(stored[name], kind)):
+            if kind is not Any and not isinstance(stored.get(name), kind):
                 raise _damaged(path, f"the field '{name}' is missing or malformed")
         if stored["key"] != key:
             raise _damaged(path, "it holds another run")

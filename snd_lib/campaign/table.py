@@ -10,6 +10,7 @@ from snd_lib.campaign.record import FAILURES
 from snd_lib.campaign.store import Store
 
 CHECKSUM_DIGITS = 12
+BULKY = ["plan", "trace"]  # columns that are left out of a CSV file
 
 
 class Runs(NamedTuple):
@@ -47,7 +48,7 @@ def collect(jobs: Iterable[Job], store: Store) -> Runs:
             **stored["measures"],
             "machine": machine["machine"],
             "error": stored["error"],
-            "plan": stored["plan"],
+            **{name: stored.get(name) for name in BULKY},
         }
         rows.append(row)
     described_machines = pd.DataFrame(list(machines.values()))

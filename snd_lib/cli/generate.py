@@ -15,6 +15,7 @@ from snd_lib.network.generate import (
     with_time_windows,
 )
 from snd_lib.network.instance import Instance
+from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
 
 
 def register(commands: Commands) -> None:
@@ -40,6 +41,16 @@ def register(commands: Commands) -> None:
     )
     timed.set_defaults(make=_timed)
 
+    robust = kinds.add_parser("robust", help="deviations and penalties for an instance")
+    robust.add_argument("path", metavar="PATH", help=INSTANCE_HELP)
+    robust.add_argument("--seed", type=int, default=0)
+    robust.add_argument(
+        "--flexibility",
+        type=level,
+        help="high, medium, low or a number: also draw time windows, and price holding",
+    )
+    robust.set_defaults(make=_robust)
+
     copy = kinds.add_parser("example", help="a copy of a bundled example")
     copy.add_argument("name", choices=example_names())
     copy.set_defaults(make=lambda arguments: example(arguments.name))
@@ -52,13 +63,17 @@ def register(commands: Commands) -> None:
             default=argparse.SUPPRESS,
             help="mean slack over the mean trip: a number, or A, B or C",
         )
-    for kind in (teaching, timed, copy):
+    for kind in (teaching, timed, robust, copy):
         add_holding_flag(kind)
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
 
 
 def flexibility(text: str) -> float | str:
     return text.upper() if text.upper() in FLEXIBILITY else float(text)
+
+
+def level(text: str) -> float:
+    return LEVELS.get(text.lower()) or float(text)
 
 
 def _generate(arguments: argparse.Namespace) -> int:
@@ -79,6 +94,13 @@ def _timed(arguments: argparse.Namespace) -> Instance:
     if arguments.connectivity is None:
         return with_time_windows(instance, **_draws(arguments))
     return with_connectivity(instance, arguments.connectivity, **_draws(arguments))
+
+
+def _robust(arguments: argparse.Namespace) -> Instance:
+    instance = read(arguments.path)
+    if arguments.flexibility is None:
+        return with_uncertainty(instance, seed=arguments.seed)
+    return thesis_instance(instance, arguments.flexibility, arguments.seed)
 
 
 def _draws(arguments: argparse.Namespace) -> dict[str, Any]:

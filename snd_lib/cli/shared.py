@@ -2,9 +2,12 @@
 
 import argparse
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from snd_lib.core.errors import IncompleteError, InputError
 from snd_lib.core.options import DEFAULT_GAP, SOLVERS
 from snd_lib.core.result import Result
 from snd_lib.files.disk import require_writable
@@ -41,6 +44,15 @@ def solving_options(arguments: argparse.Namespace) -> dict[str, Any]:
         name: getattr(arguments, name) for name in ("gap", "time_limit", "solver", "threads")
     }
     return options | {"progress": not arguments.quiet}
+
+
+@contextmanager
+def named_in_errors(path: str) -> Iterator[None]:
+    """Say which file lacks what a family needs beyond the basic instance."""
+    try:
+        yield
+    except IncompleteError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def deliver(result: Result[Any, Any], arguments: argparse.Namespace) -> int:

@@ -1,7 +1,7 @@
 """Running an algorithm's steps to the end: the one place that decides a status."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import TypeVar
 
@@ -32,11 +32,13 @@ def drain(
     method: str,
     settings: Mapping[str, Setting],
     fallback: Bounds[PlanT],
+    rescue: Callable[[], Bounds[PlanT]] = Bounds,
     note: str = "",
 ) -> Result[InstanceT, PlanT]:
     """Run `steps` until they end, time is up or the user interrupts; keep the best of each bound.
 
     `fallback` holds a plan and a bound known without solving, for a run that is cut off early.
+    `rescue` finds such a plan where that takes work, and is called only if there is none.
     """
     options, progress = run.options, Progress(method)
     bounds: Bounds[PlanT] = Bounds()
@@ -63,6 +65,7 @@ def drain(
 
     if not infeasible and run.over:
         bounds = bounds.tightened(fallback.lower, fallback.best)
+        bounds = bounds if bounds.best else bounds.tightened(plan=rescue().best)
     best = bounds.best
     return Result(
         status="infeasible" if infeasible else _status(bounds.within(options.gap), run),

@@ -27,6 +27,10 @@ class RowError(InputError):
         return f"{self.table}[{self.index}]: {self.cause}"
 
 
+class IncompleteError(InputError):
+    """A valid instance lacks what one family of models needs. The command adds the file's name."""
+
+
 class TooLargeError(InputError):
     """The model is beyond what can be built, or beyond the solver's licence."""
 

@@ -76,7 +76,7 @@ def own_cost_tables(commodities: Sequence[Commodity]) -> dict[str, list[dict[str
 
 
 def _default(column: str) -> int | None:
-    return None if column in ("x", "y") else 0
+    return 0 if column == "holding_cost" else None
 
 
 def _build(kind: Callable[..., RowT], table: str, tables: Mapping[str, Table]) -> list[RowT]:

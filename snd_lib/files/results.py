@@ -4,20 +4,24 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import number
+from snd_lib.core.numbers import number, whole_number
 from snd_lib.core.result import Mark, Result, Status
 from snd_lib.files.disk import read_text, write_text
 from snd_lib.files.instance_tables import from_tables, to_tables
 from snd_lib.files.table import listed
-from snd_lib.network.check import check
+from snd_lib.network.check import Verdict, check
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Leg, Plan
+from snd_lib.travel_times.check import check as check_hedged
+from snd_lib.travel_times.plan import HedgedPlan
 
 FORMAT_VERSION = 1
+_SETTINGS = ("holding", "budget")
 
 
 class Claim(NamedTuple):
@@ -27,14 +31,12 @@ class Claim(NamedTuple):
     objective: float | None
     bound: float | None
     holding: float | None
+    budget: float | None
+    strict: bool
 
 
 def report(result: Result[Instance, Plan]) -> dict[str, Any]:
     """The object that `--json` prints."""
-    routes = result.plan and {
-        id: [{"from": i, "to": j, "depart": depart} for i, j, depart in legs]
-        for id, legs in result.plan.routes.items()
-    }
     return {
         "format_version": FORMAT_VERSION,
         "status": result.status,
@@ -44,7 +46,7 @@ def report(result: Result[Instance, Plan]) -> dict[str, Any]:
         "seconds": result.seconds,
         "method": result.method,
         "solver": result.solver,
-        "plan": routes and {"routes": routes},
+        "plan": result.plan and _plan_fields(result.plan),
         "costs": dict(result.costs),
         "settings": dict(result.settings),
         "note": result.note,
@@ -90,7 +92,7 @@ def load(path: str | Path) -> Result[Instance, Plan]:
             history=tuple(Mark(**mark) for mark in document["history"]),
             note=document["note"],
         )
-    if claim.plan is not None and (faults := audit(result.instance, claim)):
+    if claim.plan is not None and (faults := audit(result.instance, claim).violations):
         raise InputError(f"{path}: {faults[0]} Was the file edited? Solve the instance again.")
     return result
 
@@ -101,19 +103,34 @@ def read_claim(path: Path) -> Claim:
         return _claim(document)
 
 
-def audit(instance: Instance, claim: Claim) -> list[str]:
-    """Everything that is wrong with a claimed plan and its claimed cost."""
+def audit(instance: Instance, claim: Claim) -> Verdict:
+    """The checker's verdict on a claimed plan, with any fault in its claimed cost."""
     if claim.plan is None:
-        return ["The result holds no plan."]
-    verdict = check(instance, claim.plan)
+        return Verdict(("The result holds no plan.",), {}, math.inf)
+    if claim.budget is not None or isinstance(claim.plan, HedgedPlan):
+        verdict = check_hedged(instance, claim.plan, claim.budget, strict=claim.strict)
+    else:
+        verdict = check(instance, claim.plan)
     if not verdict.ok:
-        return list(verdict.violations)
+        return verdict
     cost, faults = verdict.total, []
     if claim.objective is not None and not math.isclose(claim.objective, cost, rel_tol=1e-7):
         faults.append(f"The result claims a cost of {claim.objective}, but the plan costs {cost}.")
     if claim.bound is not None and claim.bound > cost * (1 + 1e-7):
         faults.append(f"The result claims a bound of {claim.bound}, above the plan's cost {cost}.")
-    return faults
+    return replace(verdict, violations=tuple(faults))
+
+
+def _plan_fields(plan: Plan) -> dict[str, Any]:
+    routes = {
+        id: [
+            {"from": i, "to": j, "depart": depart} | ({"group": group} if group else {})
+            for i, j, depart, group in legs
+        ]
+        for id, legs in plan.routes.items()
+    }
+    scenarios = {"scenarios": [*map(list, plan.scenarios)]} if isinstance(plan, HedgedPlan) else {}
+    return {"routes": routes, **scenarios}
 
 
 def _document(path: Path) -> dict[str, Any]:
@@ -135,17 +152,25 @@ def _document(path: Path) -> dict[str, Any]:
 
 
 def _claim(document: Mapping[str, Any]) -> Claim:
-    plan = None
-    if document["plan"] is not None:
-        plan = Plan(
-            {
-                id: [Leg(leg["from"], leg["to"], _finite("depart", leg["depart"])) for leg in legs]
-                for id, legs in document["plan"]["routes"].items()
-            }
-        )
-    stated = {**document, "holding": document.get("settings", {}).get("holding")}
-    numbers = (None if stated.get(k) is None else _finite(k, stated[k]) for k in Claim._fields[1:])
-    return Claim(plan, *numbers)
+    settings = document.get("settings", {})
+    stated = (document.get("objective"), document.get("bound"), *map(settings.get, _SETTINGS))
+    objective, bound, holding, budget = (
+        None if value is None else _finite(name, value)
+        for name, value in zip(("objective", "bound", *_SETTINGS), stated, strict=True)
+    )
+    plan = None if document["plan"] is None else _plan(document["plan"])
+    return Claim(plan, objective, bound, holding, budget, bool(settings.get("strict")))
+
+
+def _plan(fields: Mapping[str, Any]) -> Plan:
+    def leg(stated: Mapping[str, Any]) -> Leg:
+        group = whole_number("group", stated.get("group", 0))
+        return Leg(stated["from"], stated["to"], _finite("depart", stated["depart"]), group)
+
+    routes = {id: [*map(leg, legs)] for id, legs in fields["routes"].items()}
+    if "scenarios" not in fields:
+        return Plan(routes)
+    return HedgedPlan(routes, [[_finite("δ", d) for d in each] for each in fields["scenarios"]])
 
 
 def _finite(what: str, value: object) -> float:

@@ -69,7 +69,7 @@ def _faults(instance: Instance, commodity: Commodity, legs: Sequence[Leg]) -> It
         return
     place, ready = commodity.origin, exact(commodity.release)
     visited = {place}
-    for origin, destination, depart in legs:
+    for origin, destination, depart, _ in legs:
         if origin != place:
             yield f"leaves from '{origin}' while it is at '{place}'"
             return

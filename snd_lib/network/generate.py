@@ -70,7 +70,7 @@ def with_time_windows(
         slack = _draw(random, flexibility * length, flexibility * length / 6)
         due = plain(release + slack + exact(fastest[k.origin, k.destination]))
         commodities.append(replace(k, release=release, due=due))
-    return replace(instance, commodities=commodities, name=_regenerated(instance.name))
+    return replace(instance, commodities=commodities, name=regenerated(instance.name))
 
 
 def with_connectivity(
@@ -207,5 +207,5 @@ def _draw(random: Random, mean: float, deviation: float) -> int:
     return round(value)
 
 
-def _regenerated(name: str) -> str:
+def regenerated(name: str) -> str:
     return name if "regenerated" in name else f"{name}, regenerated".removeprefix(", ")

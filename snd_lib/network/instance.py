@@ -36,8 +36,8 @@ class Node:
 class Arc:
     """A one-way link. Each vehicle sent along it costs `fixed_cost` and carries `capacity`.
 
-    `unit_cost` is per unit of quantity. `deviation` is how far the travel time may stray; the
-    deterministic models keep it and ignore it.
+    `unit_cost` is per unit of quantity. `deviation` is how far the travel time may stray either
+    way, in the models of uncertain travel times.
     """
 
     origin: str
@@ -46,12 +46,14 @@ class Arc:
     unit_cost: float
     fixed_cost: float
     capacity: float
-    deviation: float = 0
+    deviation: float | None = None
 
     def __post_init__(self) -> None:
         _set_ends(self)
         _set_numbers(self, "travel_time", "capacity", positive=True)
-        _set_numbers(self, "unit_cost", "fixed_cost", "deviation")
+        _set_numbers(self, "unit_cost", "fixed_cost")
+        if self.deviation is not None:
+            _set_numbers(self, "deviation")
 
     @property
     def ends(self) -> tuple[str, str]:
@@ -63,7 +65,7 @@ class Commodity:
     """A shipment that travels whole, no earlier than `release`, and arrives by `due`.
 
     `unit_costs` (by an arc's ends) and `holding_costs` (by terminal) replace the network's costs
-    for this commodity. The deterministic models keep `late_penalty` and ignore it.
+    for this commodity. `late_penalty` is per unit of time, where travel times are uncertain.
     """
 
     id: str
@@ -72,7 +74,7 @@ class Commodity:
     quantity: float
     release: float
     due: float
-    late_penalty: float = 0
+    late_penalty: float | None = None
     unit_costs: Mapping[tuple[str, str], float] = field(default_factory=dict, hash=False)
     holding_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
 
@@ -80,7 +82,9 @@ class Commodity:
         _set_names(self, "id")
         _set_ends(self)
         _set_numbers(self, "quantity", positive=True)
-        _set_numbers(self, "release", "due", "late_penalty")
+        _set_numbers(self, "release", "due")
+        if self.late_penalty is not None:
+            _set_numbers(self, "late_penalty")
         unit = {
             (name("origin", i), name("destination", j)): number("unit_cost", cost)
             for (i, j), cost in self.unit_costs.items()

@@ -11,9 +11,12 @@ from snd_lib.network.instance import Instance
 
 
 class Leg(NamedTuple):
+    """`group` parts legs that leave on one arc at one time, but are not to wait for each other."""
+
     origin: str
     destination: str
     depart: float
+    group: int = 0
 
 
 class Dispatch(NamedTuple):
@@ -26,17 +29,22 @@ class Dispatch(NamedTuple):
     commodities: tuple[str, ...]
     load: float
     vehicles: int
+    group: int = 0
+
+    @property
+    def leg(self) -> Leg:
+        return Leg(self.origin, self.destination, self.depart, self.group)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`routes` maps a commodity's id to its legs. Legs with one arc and one time share vehicles."""
+    """`routes` maps a commodity's id to its legs. Equal legs share vehicles."""
 
     routes: Mapping[str, Sequence[Leg]]
 
     def __post_init__(self) -> None:
         routes = {
-            str(id): tuple(Leg(str(i), str(j), depart) for i, j, depart in legs)
+            str(id): tuple(Leg(str(leg[0]), str(leg[1]), *leg[2:]) for leg in legs)
             for id, legs in self.routes.items()
         }
         object.__setattr__(self, "routes", routes)
@@ -53,12 +61,14 @@ class Plan:
             load = sum(exact(instance.commodity(id).quantity) for id in ids)
             arrive = plain(exact(leg.depart) + exact(arc.travel_time))
             vehicles = ceil(load / exact(arc.capacity))
-            dispatches.append(Dispatch(*leg, arrive, tuple(ids), plain(load), vehicles))
+            dispatches.append(
+                Dispatch(*leg[:3], arrive, tuple(ids), plain(load), vehicles, leg.group)
+            )
         return dispatches
 
     def tables(self, instance: Instance) -> dict[str, list[dict[str, Any]]]:
         """Rows for `Result.table`: "routes" has one per leg, "dispatches" one per departure."""
-        dispatches = {Leg(*d[:3]): d for d in self.dispatches(instance)}
+        dispatches = {d.leg: d for d in self.dispatches(instance)}
         routes = []
         for id, legs in self.routes.items():
             ready = instance.commodity(id).release

@@ -13,6 +13,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from snd_lib.campaign.record import FAILURES
+from snd_lib.campaign.table import BULKY
 from snd_lib.core.numbers import show
 from snd_lib.files.disk import write_text
 from snd_lib.reproduce import render
@@ -30,7 +31,17 @@ SOURCES = {
     FAST: "computed for this report, with the kit's fastest method",
     RECORDED: "the fastest method in a campaign recorded earlier, and not run for this report",
 }
-RUN_COLUMNS = ("instance", "method", "holding", "status", "objective", "bound", "gap", "seconds")
+RUN_COLUMNS = (
+    "instance",
+    "method",
+    "holding",
+    "budget",
+    "status",
+    "objective",
+    "bound",
+    "gap",
+    "seconds",
+)
 STYLE = """
 .snd { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 76em }
 .snd .scroll { overflow-x: auto }
@@ -92,7 +103,7 @@ def _files(report: Report) -> Iterator[tuple[str, str]]:
         yield f"{entry.id}.tex", _latex(entry)
     table, machines, _ = report.runs
     if len(table):
-        yield "runs.csv", render.csv_text(table.drop(columns="plan"))
+        yield "runs.csv", render.csv_text(table.drop(columns=BULKY))
         yield "runs.tex", render.latex(_run_list(table))
         yield "machines.csv", render.csv_text(machines)
 

@@ -25,6 +25,7 @@ _LATEX = {
     "`": r"\textasciigrave{}",
     "β": r"$\beta$",
     "Γ": r"$\Gamma$",
+    "Π": r"$\Pi$",
     "Σ": r"$\Sigma$",
 }
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")

@@ -3,13 +3,16 @@
 from snd_lib.viz.cells import cell_step
 from snd_lib.viz.convergence import convergence, network_size
 from snd_lib.viz.ddd import ddd_step
+from snd_lib.viz.delays import ripple
 from snd_lib.viz.flat import network
+from snd_lib.viz.sliders import Adversary
 from snd_lib.viz.spacetime import space_time
 from snd_lib.viz.stepper import Stepper
 from snd_lib.viz.style import figure
 from snd_lib.viz.timeline import timeline
 
 __all__ = [
+    "Adversary",
     "Stepper",
     "cell_step",
     "convergence",
@@ -17,6 +20,7 @@ __all__ = [
     "figure",
     "network",
     "network_size",
+    "ripple",
     "space_time",
     "timeline",
 ]

@@ -1,6 +1,6 @@
 """Space-time diagrams: time runs across and terminals run down."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -12,7 +12,7 @@ from matplotlib.transforms import ScaledTranslation
 from snd_lib.core.errors import TooLargeError, require_choice
 from snd_lib.network.expanded import TimedArc, TimeExpandedNetwork
 from snd_lib.network.instance import Commodity, Instance
-from snd_lib.network.plan import Plan
+from snd_lib.network.plan import Dispatch, Plan
 from snd_lib.network.ticks import Ticks
 from snd_lib.viz.style import BLUE, FAINT, GREY, INK, PALETTE, figure, key, legend, literal
 
@@ -33,39 +33,53 @@ def space_time(
     With `step`, the time-expanded network of that step lies underneath. With `commodity`, only
     that one is shown, and the timed arcs it has time to use stand out.
     """
-    shown = list(enumerate(instance.commodities))
+    ids = [k.id for k in instance.commodities]
     if commodity is not None:
-        require_choice("commodity", commodity, (k.id for k in instance.commodities))
-        shown = [(n, k) for n, k in shown if k.id == commodity]
+        require_choice("commodity", commodity, ids)
     canvas, ax, row = space_time_axes(instance, instance.name if title is None else title)
-    keys = []
+    keys, trips = [], None
     if step is not None:
-        only = None if commodity is None else shown[0][0]
+        only = None if commodity is None else ids.index(commodity)
         keys += _draw_grid(ax, Ticks(instance, step), only, faint=plan is not None)
-    named = len(shown) <= len(PALETTE)
+    if plan is not None:
+        dispatch = {d.leg: d for d in plan.dispatches(instance)}
+        trips = {id: [dispatch[leg] for leg in legs] for id, legs in plan.routes.items()}
+    legend(ax, keys + draw_commodities(ax, instance, row, trips, commodity))
+    return canvas
+
+
+def draw_commodities(
+    ax: Axes,
+    instance: Instance,
+    row: Mapping[str, int],
+    trips: Mapping[str, Sequence[Dispatch]] | None,
+    only: str | None = None,
+) -> list[Line2D]:
+    """Releases, due times and any trips. Returns the legend's entries."""
+    shown = [(n, k) for n, k in enumerate(instance.commodities) if only in (None, k.id)]
+    named, keys = len(shown) <= len(PALETTE), []
     for lane, (n, k) in enumerate(shown):
         colour = PALETTE[n % len(PALETTE)] if named else BLUE
         lift = (lane - (len(shown) - 1) / 2) * LANE_POINTS / 72 if named else 0
         look: dict[str, Any] = {
             "color": colour,
             "alpha": 1 if named else 0.35,
-            "transform": ax.transData + ScaledTranslation(0, -lift, canvas.dpi_scale_trans),
+            "transform": ax.transData + ScaledTranslation(0, -lift, ax.figure.dpi_scale_trans),
         }
         ax.plot(k.release, row[k.origin], ">", ms=8, zorder=5, **look)
         ax.plot(k.due, row[k.destination], "s", ms=7, mfc="white", mew=2, zorder=5, **look)
-        if plan is not None:
-            _draw_route(ax, instance, plan, k, row, look)
+        if trips is not None:
+            _draw_trip(ax, k, trips[k.id], row, look)
         if named:
             keys.append(key(k.id, color=colour, lw=3))
     keys.append(key("release", color=INK, marker=">", ls=""))
     keys.append(key("due", color=INK, marker="s", mfc="white", ls=""))
-    if plan is not None:
+    if trips is not None:
         keys += [
             key("travelling", color=INK, lw=2, marker="o", ms=4),
             key("waiting", color=INK, lw=2, ls=(0, (1, 1))),
         ]
-    legend(ax, keys)
-    return canvas
+    return keys
 
 
 def space_time_axes(instance: Instance, title: str) -> tuple[Figure, Axes, dict[str, int]]:
@@ -115,12 +129,13 @@ def _draw_grid(ax: Axes, ticks: Ticks, k: int | None, faint: bool) -> list[Line2
     return keys
 
 
-def _draw_route(
-    ax: Axes, instance: Instance, plan: Plan, k: Commodity, row: Mapping[str, int], look: Any
+def _draw_trip(
+    ax: Axes, k: Commodity, trip: Sequence[Dispatch], row: Mapping[str, int], look: Any
 ) -> None:
     ready = k.release
-    for i, j, depart in plan.routes[k.id]:
+    for i, j, depart, arrive, *_ in trip:
         ax.plot([ready, depart], [row[i]] * 2, lw=2, ls=(0, (1, 1)), zorder=4, **look)
-        ready = depart + instance.arc(i, j).travel_time
-        ax.plot([depart, ready], [row[i], row[j]], "o-", ms=4, lw=2, zorder=4, **look)
-    ax.plot([ready, k.due], [row[k.destination]] * 2, lw=2, ls=(0, (1, 1)), zorder=4, **look)
+        ax.plot([depart, arrive], [row[i], row[j]], "o-", ms=4, lw=2, zorder=4, **look)
+        ready = arrive
+    waiting = [ready, max(ready, k.due)]
+    ax.plot(waiting, [row[k.destination]] * 2, lw=2, ls=(0, (1, 1)), zorder=4, **look)

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import base64
-import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
-from html import escape
 from typing import Any, Generic, TypeVar
 
 from matplotlib.figure import Figure
@@ -15,9 +12,12 @@ from snd_lib.continuous.cells.record import CellStep
 from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Step
-from snd_lib.viz import cells, ddd
+from snd_lib.travel_times.evaluate import Replay
+from snd_lib.travel_times.referee import DuelStep
+from snd_lib.viz import cells, ddd, delays
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
+from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets
 
 Frame = TypeVar("Frame")
 
@@ -57,9 +57,7 @@ class Stepper(Generic[Frame]):
         return self._pictures[index]
 
     def caption(self, index: int) -> str:
-        lines = self._describe(self.frames[index]) if self._describe else ()
-        text = "<br>".join(escape(line) for line in lines)
-        return f"<div class='tex2jax_ignore mathjax_ignore' style='line-height:1.5'>{text}</div>"
+        return caption_html(self._describe(self.frames[index]) if self._describe else ())
 
     @cached_property
     def widget(self) -> Any:
@@ -73,8 +71,7 @@ class Stepper(Generic[Frame]):
             layout={"width": "28em"},
         )
         back, forward = (w.Button(description=text) for text in ("◀ Back", "Next ▶"))
-        image = w.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
-        caption = w.HTML()
+        image, caption = picture_widgets()
 
         def show(_change: object = None) -> None:
             image.value, caption.value = self.picture(slider.value), self.caption(slider.value)
@@ -91,12 +88,9 @@ class Stepper(Generic[Frame]):
         return w.VBox([w.HBox([back, forward, slider]), image, caption])
 
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
-        """A still picture for previews and batch runs; a live front end prefers the widget."""
         label = f"{self._name} {self.labels[self._start]}, one of {len(self.frames)} frames"
-        data = base64.b64encode(self.picture(self._start)).decode()
-        image = f"<img alt='{escape(label)}' src='data:image/png;base64,{data}'>"
-        bundle = {"text/html": image + self.caption(self._start), "text/plain": f"Stepper: {label}"}
-        return bundle if os.environ.get("SND_STATIC") else self.widget._repr_mimebundle_() | bundle
+        still = Picture(self.picture(self._start), self.caption(self._start))
+        return bundle(still, f"Stepper: {label}", lambda: self.widget)
 
 
 def _views(
@@ -107,6 +101,10 @@ def _views(
         return ddd.ddd_step, ddd.describe
     if isinstance(frames[0], CellStep):
         return partial(cells.cell_step, arc=cells.most_refined(frames)), cells.describe
+    if isinstance(frames[0], DuelStep):
+        return delays.duel_step, delays.describe
+    if isinstance(frames[0], Replay):
+        return delays.ripple, delays.describe_replay
     if isinstance(frames[0], Step):
         return lambda step: convergence(s for s in frames if s.iteration <= step.iteration), None
     raise InputError("These frames are not an algorithm's steps. Give a function that draws one.")

@@ -1,7 +1,7 @@
 """Each commodity's useful paths, listed in order of cost and only as far as they are needed."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -33,11 +33,13 @@ class Catalogue:
 
     A path whose least cost exceeds the cost of travelling alone on another is in no optimal plan:
     moving the commodity would save money and disturb nobody. Once only such paths remain, the
-    floor is infinite.
+    floor is infinite. `risk(k, arcs)` is anything else that travelling alone may cost.
     """
 
-    def __init__(self, ticks: Ticks) -> None:
-        self.ticks = ticks
+    def __init__(
+        self, ticks: Ticks, risk: Callable[[int, Sequence[int]], float] | None = None
+    ) -> None:
+        self.ticks, self._risk = ticks, risk
         self.paths: list[list[Path]] = [[] for _ in ticks.commodities]
         self.floor = [0.0 for _ in ticks.commodities]
         self.by_id: list[Path] = []
@@ -72,6 +74,10 @@ class Catalogue:
             self._add(k, tuple(self.ticks.fastest_path(k)))
         self.paths[k] = sorted(path for path in self.paths[k] if path.least <= self._ceiling[k])
 
+    def cheapest_alone(self, k: int) -> tuple[int, ...]:
+        """The path with the least fixed and flow cost, in vehicles of its own."""
+        return next(arcs for _, arcs in self._in_order(k, alone=True) if arcs)
+
     def _add(self, k: int, arcs: tuple[int, ...]) -> None:
         ticks = self.ticks
         if not arcs or (k, arcs) in self._listed:
@@ -84,6 +90,7 @@ class Catalogue:
         if ticks.has_holding:
             rate = ticks.holding[k]
             alone += slack * min(rate[ticks.origin[k]], *(rate[ticks.head[a]] for a in arcs))
+        alone += self._risk(k, arcs) if self._risk else 0
         self._ceiling[k] = min(self._ceiling[k], alone * (1 + 1e-9))
         self.by_id.append(Path(least, self.count, k, arcs, slack, flow))
         self.paths[k].append(self.by_id[-1])

@@ -1,7 +1,7 @@
 """The contract between a model and a solver. A new solver is one file that meets it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
 
@@ -32,6 +32,7 @@ class Request:
     threads: int | None
     start: Floats | None = None  # NaN where the caller suggests no value
     presolve: bool = True
+    heuristics: bool = True
 
 
 @dataclass
@@ -43,6 +44,7 @@ class Answer:
     bound: float = -math.inf
     values: Floats | None = None
     duals: Floats | None = None
+    pool: list[tuple[float, Floats]] = field(default_factory=list)  # each incumbent, as it came
 
 
 class Backend(Protocol):

@@ -82,6 +82,7 @@ class Gurobi:
         model.Params.Threads = request.threads or 0
         model.Params.Presolve = -1 if request.presolve else 0
         model.Params.DualReductions = int(request.presolve)
+        model.Params.Heuristics = 0.05 if request.heuristics else 0
         if request.start is not None and request.is_mip:
             start = np.where(np.isnan(request.start), GRB.UNDEFINED, request.start)
             model.setAttr("Start", self._columns, start.tolist())
@@ -96,6 +97,7 @@ class Gurobi:
                 if objective < live.objective:
                     live.values = np.array(model.cbGetSolution(self._columns))
                     live.objective = objective
+                    live.pool.append((objective, live.values))
 
         try:
             model.optimize(watch)

@@ -21,6 +21,17 @@ _OUTCOMES: dict[highspy.HighsModelStatus, Outcome] = {
     _Status.kTimeLimit: "stopped",
     _Status.kInterrupt: "stopped",
 }
+# Without heuristics, and with them as by default. Restarts and strong branching go too: on the
+# small programs that are solved for their bound, each costs more than it saves.
+_WITHOUT_OR_WITH = {
+    "mip_heuristic_effort": (0.0, 0.05),
+    "mip_heuristic_run_feasibility_jump": (False, True),
+    "mip_heuristic_run_rens": (False, True),
+    "mip_heuristic_run_rins": (False, True),
+    "mip_heuristic_run_root_reduced_cost": (False, True),
+    "mip_allow_restart": (False, True),
+    "mip_pscost_minreliable": (0, 8),
+}
 
 
 class Highs:
@@ -50,6 +61,7 @@ class Highs:
             time_limit=request.seconds + (0.0 if request.is_mip else highs.getRunTime()),
             threads=request.threads or 0,
             presolve="choose" if request.presolve else "off",
+            **{name: values[request.heuristics] for name, values in _WITHOUT_OR_WITH.items()},
         )
         if request.start is not None and request.is_mip:
             given = np.flatnonzero(~np.isnan(request.start)).astype(np.int32)
@@ -79,6 +91,7 @@ class Highs:
             if event == _Event.kCallbackMipImprovingSolution:
                 live.values = np.array(news.mip_solution)
                 live.objective = news.objective_function_value
+                live.pool.append((live.objective, live.values))
             else:
                 live.bound = news.mip_dual_bound
                 reply.user_interrupt = bool(stop)

@@ -23,13 +23,17 @@ from snd_lib.core.run import Run
 
 @dataclass(frozen=True)
 class Solution:
-    """The end of one solver call. `bound` is the solver's dual bound, never its incumbent."""
+    """The end of one solver call. `bound` is the solver's dual bound, never its incumbent.
+
+    earlier: the solutions that the solver found before its last one, best first.
+    """
 
     outcome: Outcome
     objective: float
     bound: float
     values: Floats | None
     duals: Floats | None
+    earlier: tuple[Solution, ...] = ()
 
     def __getitem__(self, expression: Expr) -> float:
         if self.values is None:
@@ -133,10 +137,12 @@ class Model:
         start: Mapping[Var, float] | None = None,
         relax: bool = False,
         seconds: float = math.inf,
+        heuristics: bool = True,
     ) -> Solution:
         """Solve within the run's deadline, and within `seconds`.
 
         `relax` ignores integrality. `start` suggests values, for all variables or some.
+        Without `heuristics`, the solver spends its time on the bound.
         """
         run = run if isinstance(run, Run) else Run(run or Options())
         if run.over:
@@ -150,17 +156,18 @@ class Model:
                 seconds=seconds,
                 threads=run.options.threads,
                 start=self._dense(start) if start else None,
+                heuristics=heuristics,
             )
             answer = self._call(request, run, relax)
             if answer.outcome == "infeasible":  # presolve has been known to say so wrongly
                 answer = self._call(replace(request, presolve=False), run, relax)
-        return Solution(
-            answer.outcome,
-            answer.objective + self._constant,
-            answer.bound + self._constant,
-            answer.values,
-            answer.duals,
+        bound = answer.bound + self._constant
+        earlier = tuple(
+            Solution("stopped", objective + self._constant, bound, values, None)
+            for objective, values in answer.pool[-2::-1]
         )
+        objective = answer.objective + self._constant
+        return Solution(answer.outcome, objective, bound, answer.values, answer.duals, earlier)
 
     def write(self, path: str | Path, solver: str = "highs") -> None:
         """Export to an .lp or .mps file."""

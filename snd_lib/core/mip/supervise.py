@@ -48,7 +48,7 @@ def supervised(backend: Backend, request: Request, run: Run) -> tuple[Answer, bo
     _left_behind.remove(done)
     if isinstance(returned[0], BaseException):
         raise returned[0]
-    return returned[0], True
+    return replace(returned[0], pool=live.pool), True
 
 
 def solver_still_running() -> bool:

@@ -6,18 +6,18 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from snd_lib.reproduce.claims import Evidence, basis_of
 from snd_lib.reproduce.findings import (
     NOTHING,
     OURS,
     TIMES,
-    Basis,
     Finding,
     Row,
     Value,
     judge,
     not_run,
 )
-from snd_lib.reproduce.shu.experiment import BASELINE, FREE, PRICED
+from snd_lib.reproduce.shu.holding.experiment import BASELINE, FREE, PRICED
 
 EFFORT = "What closes, and the gap that is left, depend on the solver, the machine and the limit."
 STOPPING = "A run stops anywhere within its 1% tolerance, and where depends on the solver."
@@ -62,18 +62,6 @@ COLUMNS = {
 KEYS = ("group", "class", "distribution", "network", "holding", "method")
 
 
-class Evidence(NamedTuple):
-    """The runs of each source, by role.
-
-    needs: what a value without runs needs.
-    sizes: the published number of instances in each group or class, if ours are among them.
-    """
-
-    sources: Mapping[str, pd.DataFrame]
-    needs: str
-    sizes: Mapping[str, int] | None = None
-
-
 def compare(table: pd.DataFrame, evidence: Evidence) -> list[Row]:
     """A row per cell that is not empty. A cell of None has no published value."""
     keys, rows = [key for key in KEYS if key in table], []
@@ -93,12 +81,6 @@ def compare(table: pd.DataFrame, evidence: Evidence) -> list[Row]:
             needs = evidence.needs if known else "its authors' own code"
             rows.append(Row(label, str(name), line[name], {OURS: not_run(needs)} | findings))
     return rows
-
-
-def basis_of(runs: pd.DataFrame, size: int | None = None) -> Basis:
-    failed = runs.loc[runs["failed"], "instance"].nunique()
-    kind = next(iter(runs["kind"].dropna()), "benchmark")
-    return Basis(runs["instance"].nunique(), size, kind, float(runs["time_limit"].max()), failed)
 
 
 def blank(lines: Mapping[str, Sequence[object]], columns: Sequence[str]) -> pd.DataFrame:

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 
 from snd_lib.campaign.job import Case, Job
 from snd_lib.campaign.table import Runs
+from snd_lib.reproduce.claims import FEWEST, Claim, Evidence, Result, assess
 from snd_lib.reproduce.entry import Comparison, Entry, Setup, lacks, more_runs
 from snd_lib.reproduce.findings import FAST, OURS, RECORDED, agrees
 from snd_lib.reproduce.plots import bars_of
-from snd_lib.reproduce.shu import claims, columns, experiment, timed
-from snd_lib.reproduce.shu.claims import Claim, Result, falls_with_holding, positive
-from snd_lib.reproduce.shu.experiment import BASELINE, FREE, PRICED
+from snd_lib.reproduce.shu.holding import claims, columns, experiment, timed
+from snd_lib.reproduce.shu.holding.claims import falls_with_holding, positive
+from snd_lib.reproduce.shu.holding.experiment import BASELINE, FREE, PRICED
 from snd_lib.reproduce.sources import published, recorded
 
 GROUPS = ("HC/LF", "HC/HF", "LC/LF", "LC/HF")
@@ -64,10 +65,10 @@ def _compare(
         sources[RECORDED] = experiment.by_role(recorded("shu-2").table, fast=True)
     sizes = {group: int(size) for group, size in published("shu/section-2.4.1").to_numpy().tolist()}
     sizes |= Counter(name.partition("_")[0] for name in timed.names())
-    evidence = columns.Evidence(sources, lacks("ctsndp") or more_runs(setup, runs), sizes)
+    evidence = Evidence(sources, lacks("ctsndp") or more_runs(setup, runs), sizes)
     rows = columns.compare(table(), evidence)
     figures: list[Figure] = bars_of(rows, *plot)
-    return Comparison(rows + claims.assess(tests, evidence), figures=figures)
+    return Comparison(rows + assess(tests, evidence), figures=figures)
 
 
 def _entry(
@@ -108,7 +109,7 @@ def _fewer_iterations(runs: pd.DataFrame) -> Result | None:
     """A run that was cut off says little about the iterations it needs."""
     closed = claims.paired(runs[runs["closed"]], (BASELINE, FREE))
     steps = closed.groupby("role")["steps"].mean()
-    if closed["instance"].nunique() < claims.FEWEST:
+    if closed["instance"].nunique() < FEWEST:
         return None
     evidence = f"{steps[FREE]:.2f} against {steps[BASELINE]:.2f}, where both closed"
     return Result(bool(steps[FREE] < steps[BASELINE]), evidence, closed)
@@ -162,13 +163,13 @@ ENTRIES = (
                 "With free holding, EXM needs fewer iterations than EXM-0.",
                 _fewer_iterations,
                 columns.ITERATIONS,
-                ddd_only=True,
+                ours_only=True,
             ),
             Claim(
                 "mostly solving",
                 "Most of the time goes to the relaxations.",
                 _mostly_solving,
-                ddd_only=True,
+                ours_only=True,
             ),
             Claim(
                 "higher bounds",

@@ -8,13 +8,14 @@ import pandas as pd
 
 from snd_lib.campaign.job import Job
 from snd_lib.campaign.table import Runs
+from snd_lib.reproduce.claims import Claim, Evidence, assess
 from snd_lib.reproduce.entry import Comparison, Entry, Setup, lacks, more_runs
 from snd_lib.reproduce.findings import FAST, OURS
 from snd_lib.reproduce.plots import bars_of
-from snd_lib.reproduce.shu import claims, columns, experiment, thinned
-from snd_lib.reproduce.shu.claims import Claim, falls_with_holding, positive, rises
-from snd_lib.reproduce.shu.experiment import BASELINE, BETA, PRICED
-from snd_lib.reproduce.shu.thinned import DISTRIBUTIONS, NETWORKS
+from snd_lib.reproduce.shu.holding import claims, columns, experiment, thinned
+from snd_lib.reproduce.shu.holding.claims import falls_with_holding, positive, rises
+from snd_lib.reproduce.shu.holding.experiment import BASELINE, BETA, PRICED
+from snd_lib.reproduce.shu.holding.thinned import DISTRIBUTIONS, NETWORKS
 from snd_lib.reproduce.sources import published
 
 RATES = (0.2, 0.3, 0.4)
@@ -48,10 +49,10 @@ class Study(NamedTuple):
         needs = more_runs(setup, runs) if thinned.cases(setup) else lacks("canad")
         if self.closed:
             sources = {name: experiment.all_closed(t, self.closed) for name, t in sources.items()}
-        evidence = columns.Evidence(sources, needs)
+        evidence = Evidence(sources, needs)
         rows = columns.compare(self.table(), evidence)
         figures = [figure for plot in self.plots for figure in bars_of(rows, *plot)]
-        return Comparison(rows + claims.assess(self.claims, evidence), figures=figures)
+        return Comparison(rows + assess(self.claims, evidence), figures=figures)
 
 
 def _entry(name: str, title: str, scope: str, study: Study) -> Entry:
@@ -75,13 +76,13 @@ ENTRIES = (
                     "flexibility is harder",
                     "EXM takes longer as flexibility grows.",
                     rises("seconds", "distribution", DISTRIBUTIONS),
-                    ddd_only=True,
+                    ours_only=True,
                 ),
                 Claim(
                     "connectivity is harder",
                     "EXM takes longer on the densest network than on the sparsest.",
                     rises("seconds", "network", ("D4", "D1")),
-                    ddd_only=True,
+                    ours_only=True,
                 ),
                 Claim(
                     "higher bounds",

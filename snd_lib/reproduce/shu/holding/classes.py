@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from snd_lib.campaign.table import Runs
 from snd_lib.reproduce.entry import Comparison, Entry, Setup, lacks
 from snd_lib.reproduce.findings import OURS, Basis, Finding, Row, agrees, judge, not_run
-from snd_lib.reproduce.shu import timed
-from snd_lib.reproduce.shu.timed import Traits
+from snd_lib.reproduce.shu.holding import timed
+from snd_lib.reproduce.shu.holding.timed import Traits
 from snd_lib.reproduce.sources import published
 from snd_lib.viz.style import GREY, figure, legend
 

@@ -11,7 +11,7 @@ from snd_lib.files.read import example
 from snd_lib.network.check import check
 from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Arc, Commodity, Instance, Node
-from snd_lib.network.plan import Leg, Plan
+from snd_lib.network.plan import Plan
 from snd_lib.reproduce.entry import Comparison, Entry, Setup
 from snd_lib.reproduce.findings import OURS, Basis, Row, Value, judge, tested
 from snd_lib.reproduce.sources import published
@@ -42,7 +42,7 @@ def _table_2_1(setup: Setup, _runs: Runs) -> Comparison:
     plan = _optimum(instance, setup, holding=0)
     ours = {f"path of {id}": " ".join(_path(plan, id)) for id in plan.routes}
     for d in plan.dispatches(instance):
-        legs = (f"({id}, {plan.routes[id].index(Leg(*d[:3])) + 1})" for id in d.commodities)
+        legs = (f"({id}, {plan.routes[id].index(d.leg) + 1})" for id in d.commodities)
         ours[f"legs on {d.origin} {d.destination}"] = " ".join(legs)
     table = published("shu/table-2.1")
     rows = _rows("shu/table-2.1", [{"value": ours.get(item)} for item in table["item"]])

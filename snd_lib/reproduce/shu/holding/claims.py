@@ -1,55 +1,16 @@
-"""Testing what the text concludes from a table."""
+"""The forms that the claims of §2.4 take."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import pandas as pd
 
-from snd_lib.reproduce.findings import OURS, Row, not_run, tested
-from snd_lib.reproduce.shu.columns import Evidence, basis_of
-from snd_lib.reproduce.shu.experiment import BASELINE, PRICED
+from snd_lib.reproduce.claims import FEWEST, Claim, Result, Test, listed
+from snd_lib.reproduce.shu.holding.experiment import BASELINE, PRICED
 
-FEWEST = 8  # instances in a group, for its mean to count as evidence
 SMALL_PERCENT = 10
 ABOUT_TWICE = (4 / 3, 3)
 SIZES = ["%vars", "%cons", "%nds"]
-TOLERANCE = (
-    "Each run may end 1% from its optimum, or more if it was cut off. That can hide or reverse a "
-    "small effect, all the more on fewer instances than the thesis had."
-)
-
-
-class Result(NamedTuple):
-    holds: bool
-    evidence: str
-    used: pd.DataFrame
-
-
-Test = Callable[[pd.DataFrame], Result | None]  # None without enough runs
-
-
-class Claim(NamedTuple):
-    """`reason` is what we know of why the claim may fail on our runs."""
-
-    name: str
-    statement: str
-    test: Test
-    reason: str = TOLERANCE
-    ddd_only: bool = False
-
-
-def assess(claims: Sequence[Claim], evidence: Evidence) -> list[Row]:
-    rows = []
-    for claim in claims:
-        findings = {OURS: not_run(evidence.needs)}
-        for source, runs in evidence.sources.items():
-            applies = len(runs) and (source == OURS or not claim.ddd_only)
-            if applies and (result := claim.test(runs)) is not None:
-                holds, shown, used = result
-                findings[source] = tested(holds, shown, basis_of(used), claim.reason)
-        rows.append(Row(claim.name, "", claim.statement, findings))
-    return rows
 
 
 def means(
@@ -74,7 +35,7 @@ def rises(quantity: str, by: str, levels: Sequence[Hashable], role: str = PRICED
             return None
         values = {level: found[level] for level in levels}
         holds = all(a < b for a, b in pairwise(values.values()))
-        return Result(holds, _listed(quantity, values), runs[runs[by].isin(levels)])
+        return Result(holds, listed(quantity, values), runs[runs[by].isin(levels)])
 
     return test
 
@@ -85,7 +46,7 @@ def positive(quantity: str, by: str) -> Test:
     def test(runs: pd.DataFrame) -> Result | None:
         if not (found := means(runs, quantity, by)):
             return None
-        return Result(min(found.values()) > 0, _listed(quantity, found), runs[runs[by].isin(found)])
+        return Result(min(found.values()) > 0, listed(quantity, found), runs[runs[by].isin(found)])
 
     return test
 
@@ -109,7 +70,7 @@ def _small_models(runs: pd.DataFrame) -> Result | None:
     found = runs.groupby("role")[SIZES].mean().max().dropna().to_dict()
     if not found:
         return None
-    return Result(max(found.values()) < SMALL_PERCENT, _listed("the larger mean", found), runs)
+    return Result(max(found.values()) < SMALL_PERCENT, listed("the larger mean", found), runs)
 
 
 def _twice_the_size(runs: pd.DataFrame) -> Result | None:
@@ -118,7 +79,7 @@ def _twice_the_size(runs: pd.DataFrame) -> Result | None:
         return None
     sizes = runs.groupby("role")[SIZES].mean().T
     ratios, (low, high) = (sizes[PRICED] / sizes[BASELINE]).to_dict(), ABOUT_TWICE
-    return Result(all(low <= r <= high for r in ratios.values()), _listed("ratio", ratios), runs)
+    return Result(all(low <= r <= high for r in ratios.values()), listed("ratio", ratios), runs)
 
 
 SMALL_MODELS = Claim(
@@ -126,7 +87,7 @@ SMALL_MODELS = Claim(
     f"DDD's last model is a small part of the full one: here, under {SMALL_PERCENT}% on average.",
     _small_models,
     "Small instances on a coarse clock need much of their full network.",
-    ddd_only=True,
+    ours_only=True,
 )
 TWICE_THE_SIZE = Claim(
     "twice the size",
@@ -134,9 +95,5 @@ TWICE_THE_SIZE = Claim(
     _twice_the_size,
     "Both methods start from the same points, and these runs close, or are cut off, after few "
     "refinements. The thesis's HC runs made 10 to 16.",
-    ddd_only=True,
+    ours_only=True,
 )
-
-
-def _listed(quantity: str, values: Mapping[Hashable, float]) -> str:
-    return f"{quantity}: " + ", ".join(f"{v:.2f} ({name})" for name, v in values.items())

@@ -1,0 +1,89 @@
+"""`snd robust`, `snd stochastic` and `snd simulate`: uncertain travel times."""
+
+import argparse
+from pathlib import Path
+
+from snd_lib import travel_times
+from snd_lib.cli.check import add_instance_and_result, read_both
+from snd_lib.cli.shared import (
+    INSTANCE_HELP,
+    Commands,
+    add_holding_flag,
+    add_solving_flags,
+    deliver,
+    named_in_errors,
+    solving_options,
+)
+from snd_lib.core.errors import InputError
+from snd_lib.core.numbers import show
+from snd_lib.files.disk import require_writable, write_text
+from snd_lib.files.read import read
+from snd_lib.travel_times.solve import METHODS, SCENARIOS
+
+BUDGET_HELP = "how many dispatches may deviate fully; it may be fractional"
+
+
+def register(commands: Commands) -> None:
+    robust = commands.add_parser("robust", help="plan for the worst travel times within a budget")
+    robust.add_argument("--budget", type=float, required=True, metavar="G", help=BUDGET_HELP)
+    robust.add_argument("--method", choices=METHODS, default="auto")
+    robust.add_argument("--strict", action="store_true", help="nobody may ever be late")
+    robust.set_defaults(command=_robust)
+
+    stochastic = commands.add_parser("stochastic", help="plan for a sample of travel times")
+    stochastic.add_argument("--scenarios", type=int, default=SCENARIOS, metavar="N")
+    stochastic.add_argument("--seed", type=int, default=0)
+    stochastic.set_defaults(command=_stochastic)
+    for parser in (robust, stochastic):
+        parser.add_argument("path", metavar="PATH", help=INSTANCE_HELP)
+        add_holding_flag(parser)
+        add_solving_flags(parser)
+
+    simulate = commands.add_parser("simulate", help="try any plan on fresh travel times")
+    add_instance_and_result(simulate)
+    simulate.add_argument("--scenarios", type=int, default=1000, metavar="N")
+    simulate.add_argument("--seed", type=int, default=0)
+    simulate.add_argument("--budget", type=float, metavar="G", help="also find the worst case")
+    simulate.add_argument("--out", type=Path, metavar="FILE", help="save each scenario as CSV")
+    simulate.set_defaults(command=_simulate)
+
+
+def _robust(arguments: argparse.Namespace) -> int:
+    options = solving_options(arguments) | {
+        "strict": arguments.strict,
+        "holding": arguments.holding,
+    }
+    instance = read(arguments.path)
+    with named_in_errors(arguments.path):
+        result = travel_times.solve(instance, arguments.budget, arguments.method, **options)
+    return deliver(result, arguments)
+
+
+def _stochastic(arguments: argparse.Namespace) -> int:
+    options = solving_options(arguments) | {"seed": arguments.seed, "holding": arguments.holding}
+    instance = read(arguments.path)
+    with named_in_errors(arguments.path):
+        result = travel_times.solve_stochastic(instance, arguments.scenarios, **options)
+    return deliver(result, arguments)
+
+
+def _simulate(arguments: argparse.Namespace) -> int:
+    if arguments.out:
+        require_writable(arguments.out)
+    instance, (plan, *_) = read_both(arguments)
+    if plan is None:
+        raise InputError(f"{arguments.result}: it holds no plan. Give a result that has one.")
+    with named_in_errors(arguments.path):
+        print(f"{'nominal':<12}{travel_times.replay(instance, plan)}")
+    if arguments.budget is not None:
+        print(f"{'worst case':<12}{travel_times.worst_case(instance, plan, arguments.budget)}")
+    table = travel_times.simulate(instance, plan, arguments.scenarios, seed=arguments.seed)
+    cost, late = table["total"], (table["late"] > 0).mean()
+    error = f" (standard error {show(cost.std() / len(cost) ** 0.5)})" * (len(cost) > 1)
+    print(
+        f"{'simulated':<12}Over {len(table)} scenarios, the mean is {show(cost.mean())}{error} and "
+        f"the most is {show(cost.max())}. Someone is late in {late:.1%}."
+    )
+    if arguments.out:
+        write_text(arguments.out, table.to_csv(index_label="scenario", lineterminator="\n"))
+    return 0

@@ -1,0 +1,1 @@
+"""The fast method: paths, consolidations named after a leader, and simple attacks built in."""
