@@ -49,8 +49,8 @@ class Adversary:
                 step=0.25,
                 description=f"{d.origin} → {d.destination}: {', '.join(d.commodities)}",
                 continuous_update=False,
-                style={"description_width": "19em"},
-                layout={"width": "34em"},
+                style={"description_width": "23em"},
+                layout={"width": "37em"},
             )
             for d in self._worst.dispatches
         ]

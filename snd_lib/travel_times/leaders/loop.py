@@ -91,6 +91,7 @@ class _Duel:
         self.referee, self.master = referee, LeaderMaster(routes, referee.run)
         self.scenarios: list[Scenario] = []
         self.stuck = False
+        self._learning = True  # the last scenario was new, so a loose solve will do
         model = self.master.model
         transport = model.solve(referee.run, relax=True).bound
         self._least_transport = max(transport, 0)
@@ -103,7 +104,7 @@ class _Duel:
         referee, master, run = self.referee, self.master, self.referee.run
         assert referee.best is not None
         started, tightest = run.seconds, run.options.gap
-        gap = max(tightest, min(LOOSEST_GAP, referee.bounds.gap / 4))
+        gap = max(tightest, min(LOOSEST_GAP, referee.bounds.gap / 4) * self._learning)
         seated = master.seat(referee.best.flat)
         solution = master.model.solve(
             run, gap=gap, start=seated and seated[1], seconds=max(2, started), heuristics=False
@@ -121,7 +122,8 @@ class _Duel:
         )
         if solution.outcome == "optimal" and not referee.closed:
             # A master that ran out of time needs more time, not more rows.
-            self.stuck = not self._add(named(priced, seating)) and gap == tightest
+            self._learning = self._add(named(priced, seating))
+            self.stuck = not self._learning and gap == tightest
         return step
 
     def _add(self, scenario: Scenario) -> bool:

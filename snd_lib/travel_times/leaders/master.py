@@ -14,6 +14,7 @@ from snd_lib.travel_times.leaders.legs import Leg, Route, Routes, part_load
 from snd_lib.travel_times.schedules import Schedules, Slot, Use
 
 MOST_PAIRS = 120_000
+MOST_BUDGET = 24  # in the knapsack, whose rows grow with it
 
 
 def pairs(routes: Routes) -> float:
@@ -46,7 +47,7 @@ class LeaderMaster:
 
     def first_order_cost(self) -> Expr:
         """A lower bound on the worst case: a longest path through the commodities' spends."""
-        model, budget = self.model, min(math.floor(self.problem.budget), 4 * self.routes.depth)
+        model, budget = self.model, min(math.floor(self.problem.budget), MOST_BUDGET)
         reached: list[Expr] = [total([])] * (budget + 1)
         for some in self.routes.of:
             costs, before = self._damage(some), reached
