@@ -146,3 +146,18 @@ def test_a_solver_that_ignores_the_deadline_is_left_behind():
 def test_a_solve_with_no_time_claims_nothing(solver):
     solution = knapsack()[0].solve(snd.Options(solver=solver, time_limit=0))
     assert (solution.outcome, solution.bound, solution.values) == ("stopped", -math.inf, None)
+
+
+@pytest.mark.parametrize("heuristics", [True, False])
+def test_earlier_solutions_are_kept_best_first(solver, heuristics):
+    model = snd.Model()
+    take = [model.binary(cost=-(7 * n % 23 + n)) for n in range(1, 40)]
+    load = snd.total((5 * n % 17 + n) * x for n, x in enumerate(take, start=1))
+    model.add(load <= 301)
+    model.add_cost(1000)
+    options = snd.Options(gap=0, solver=solver, threads=1)
+    solution = model.solve(options, start=dict.fromkeys(take, 0), heuristics=heuristics)
+    objectives = [found.objective for found in (solution, *solution.earlier)]
+    assert objectives == sorted(objectives)
+    assert objectives[0] < objectives[-1] <= 1000
+    assert all(found[load] <= 301 + 1e-6 for found in solution.earlier)

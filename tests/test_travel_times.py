@@ -13,8 +13,12 @@ from test_optima import CASES
 import snd_lib as snd
 from snd_lib import travel_times, viz
 from snd_lib.cli import main
-from snd_lib.travel_times import frequency, generate
+from snd_lib.continuous.flat import FlatSolution
+from snd_lib.core.run import Run
+from snd_lib.travel_times import ccg, frequency, generate
 from snd_lib.travel_times.leaders import loop
+from snd_lib.travel_times.problem import Problem
+from snd_lib.travel_times.referee import Referee
 from snd_lib.travel_times.solve import ALGORITHMS
 
 ROAD = snd.Arc("A", "B", travel_time=10, unit_cost=0, fixed_cost=20, capacity=10, deviation=4)
@@ -228,3 +232,31 @@ def test_the_duel_can_be_stepped_through_even_without_penalties():
     stepper = viz.Stepper(steps)
     assert stepper.picture(0) != stepper.picture(len(stepper.frames) - 1)
     assert "The master knows 0 scenarios" in stepper.caption(1)
+
+
+def test_the_bound_on_consolidations_follows_section_3_5():
+    most = {0: 9, 1: 6, 2: 2, 3: 7}
+    flat = FlatSolution.grouped([[(0, k), (1, "together")] for k in range(5)])
+    first = frequency.initial(most, flat)
+    assert first == {0: 5, 1: 4, 2: 2, 3: 4}
+    # Arc 1 grows to its five users, and arc 3 is the lowest of those that can still grow.
+    assert frequency.adjusted(first, most, flat, gap=0.02) == {0: 5, 1: 5, 2: 2, 3: 5}
+    assert frequency.adjusted(first, most, flat, gap=0.01) == most
+
+
+def test_a_better_plan_in_the_pool_adds_its_scenario_to_the_bundle():
+    orders = [
+        replace(k, late_penalty=g) for k, g in zip(pair(0).commodities, (50, 60), strict=True)
+    ]
+    referee = Referee(Problem(snd.Instance([ROAD], orders), 1), Run())
+    shared, apart = (FlatSolution.grouped([[(0, 0)], [(0, label)]]) for label in (0, 1))
+    referee.price(shared)
+    master = ccg._Master(referee, {0: 2}, [])
+    stage, solutions = master._first_stage, []
+    for flat in (shared, apart):
+        for variable, value in stage.start(flat).items():
+            stage.model.set_bounds(variable, value, value)
+        solutions.append(stage.model.solve())
+    priced, bundle = master.answer(replace(solutions[0], earlier=(solutions[1],)))
+    assert (priced.cost, referee.bounds.upper) == pytest.approx((460, 280))
+    assert bundle == [{(0, 0): 1}, {(0, 1): 1}]

@@ -27,7 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"snd: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        print("snd: interrupted.", file=sys.stderr)
+        resumes = " Finished runs are stored, so the same command resumes." * ("store" in arguments)
+        print(f"snd: interrupted.{resumes}", file=sys.stderr)
         return 1
 
 

@@ -43,13 +43,14 @@ RUN_COLUMNS = (
     "seconds",
 )
 STYLE = """
-.snd { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 76em }
+.snd { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 82em }
 .snd .scroll { overflow-x: auto }
 .snd table { border-collapse: collapse; margin: 1em 0; font-size: 13px; table-layout: auto }
 .snd th, .snd td { padding: 2px 8px; text-align: left; vertical-align: top; color: #222 }
 .snd tbody { border-top: 1px solid #ccc }
 .snd .number { text-align: right; font-variant-numeric: tabular-nums }
-.snd td.number { white-space: nowrap }
+.snd .number, .snd .short { white-space: nowrap }
+.snd sup { line-height: 0 }
 .snd .match, .snd .better { background: #ccece3 }
 .snd .trend { background: #ddf0fb }
 .snd .differs { background: #f7dfcc }

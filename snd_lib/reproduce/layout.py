@@ -9,8 +9,11 @@ import pandas as pd
 from snd_lib.core.numbers import show
 from snd_lib.reproduce.findings import Finding, Row, Verdict, as_text
 
-MARKS: dict[Verdict, str] = {"match": "=", "better": "+", "trend": "~", "differs": "!"}
-LEGEND = "Verdicts: = match, + better, ~ trend, ! differs. A bare number has no verdict."
+MARKS: dict[Verdict, str] = {"match": "=", "better": "+", "differs": "!"}
+LEGEND = (
+    "Verdicts: = match, + better, ! differs. A bare number has none. A dash stands for a statistic "
+    "of no runs, such as the gap left open when every run closed."
+)
 
 
 class Cell(NamedTuple):

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
-from snd_lib.reproduce.findings import Row, as_value
+from snd_lib.reproduce.findings import FAST, OURS, RECORDED, Row, as_value
+from snd_lib.viz.style import BLUE, GREEN, GREY, ORANGE
 from snd_lib.viz.summaries import bars
 
+COLOURS = {"published": GREY, OURS: BLUE, FAST: ORANGE, RECORDED: GREEN}
 
-def bars_of(rows: Sequence[Row], column: str, ylabel: str) -> list[Figure]:
+
+def bars_of(rows: Sequence[Row], column: str, meaning: str) -> list[Figure]:
     """The published value beside each of ours, on the lines that we have. No lines, no figure."""
     lines = {}
     for row in rows:
@@ -19,4 +22,5 @@ def bars_of(rows: Sequence[Row], column: str, ylabel: str) -> list[Figure]:
             lines[row.line] = {k: v for k, v in values.items() if isinstance(v, int | float)}
     if not lines:
         return []
-    return [bars(pd.DataFrame.from_dict(lines, orient="index"), column, "", ylabel)]
+    title = meaning[0].upper() + meaning[1:]
+    return [bars(pd.DataFrame(list(lines.values()), list(lines)), COLOURS, title, column)]

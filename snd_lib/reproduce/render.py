@@ -12,7 +12,7 @@ import pandas as pd
 from snd_lib.reproduce.layout import Cell, Grid
 
 TEXT_WIDTH, TEXT_CELL = 100, 36
-LATEX_CELL = 30  # characters, beyond which a column wraps
+HTML_CELL, LATEX_CELL = 45, 30  # characters, beyond which a cell wraps
 _LATEX = {
     **{character: "\\" + character for character in "#$%&_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},  # or they would modify a \\
@@ -57,6 +57,7 @@ def paragraph(words: str) -> str:
 def html(grid: Grid) -> str:
     def element(tag: str, n: int, cell: Cell) -> str:
         classes = ["number"] * (n in grid.numeric) + (cell.verdict or "").split()[-1:]
+        classes += ["short"] * (len(cell.text) <= HTML_CELL)
         look = f" class='{' '.join(classes)}'" if classes else ""
         about = [cell.verdict, cell.note and grid.notes[cell.note - 1]]
         title = f" title='{escape('. '.join(map(str, filter(None, about))))}'" if any(about) else ""

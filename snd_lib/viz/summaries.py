@@ -12,19 +12,25 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LINES = ("-", "--", "-.", ":")
-MOST_UPRIGHT_LABELS = 14
+UPRIGHT_CHARACTERS = 85  # across the axis, beyond which labels turn sideways
+FEWEST_PLACES = 4
 
 
-def bars(values: "pd.DataFrame", title: str, xlabel: str, ylabel: str) -> Figure:
-    """A group of bars for each row, with a colour for each column."""
-    canvas, ax = figure(title, xlabel, ylabel)
-    width, keys = 0.8 / len(values.columns), []
-    for n, (name, colour) in enumerate(zip(values.columns, cycle(PALETTE))):
+def bars(values: "pd.DataFrame", colours: Mapping[str, str], title: str, ylabel: str) -> Figure:
+    """A group of bars for each row, with the columns in the order and colours given."""
+    canvas, ax = figure(title, "", ylabel)
+    shown = [name for name in colours if name in values]
+    width, keys = 0.8 / len(shown), []
+    for n, name in enumerate(shown):
         places = [row - 0.4 + (n + 0.5) * width for row in range(len(values))]
-        ax.bar(places, values[name], width, color=colour)
-        keys.append(key(str(name), color=colour, lw=8, solid_capstyle="butt"))
-    labels = [literal(str(label)) for label in values.index]
-    ax.set_xticks(range(len(values)), labels, rotation=90 * (len(labels) > MOST_UPRIGHT_LABELS))
+        ax.bar(places, values[name], width, color=colours[name])
+        keys.append(key(name, color=colours[name], lw=8, solid_capstyle="butt"))
+    labels = [literal(str(label)).replace(" ", "\n", 1) for label in values.index]
+    widest = max(len(line) for label in labels for line in label.splitlines())
+    sideways = (widest + 1) * len(labels) > UPRIGHT_CHARACTERS
+    labels = [label.replace("\n", " ") if sideways else label for label in labels]
+    ax.set_xticks(range(len(labels)), labels, rotation=90 * sideways, fontsize=9)
+    ax.set_xlim(-0.6, max(len(labels), FEWEST_PLACES) - 0.4)
     ax.grid(axis="y", alpha=0.3)
     legend(ax, keys)
     return canvas

@@ -66,9 +66,25 @@ def _compare(
     sizes = {group: int(size) for group, size in published("shu/section-2.4.1").to_numpy().tolist()}
     sizes |= Counter(name.partition("_")[0] for name in timed.names())
     evidence = Evidence(sources, lacks("ctsndp") or more_runs(setup, runs), sizes)
-    rows = columns.compare(table(), evidence)
+    printed = table()
+    rows = columns.compare(printed, evidence)
     figures: list[Figure] = bars_of(rows, *plot)
-    return Comparison(rows + assess(tests, evidence), figures=figures)
+    notes = [_on_large_savings(sources[RECORDED])] if "%UB1 max" in printed else []
+    return Comparison(rows + assess(tests, evidence), notes, figures)
+
+
+def _on_large_savings(runs: pd.DataFrame) -> str:
+    """The largest published saving, beside the gap that its baseline left, and ours there."""
+    table = published("shu/table-2.5").set_index(["method", "class"])
+    savings = table.xs(PRICED)["%UB1 max"].astype(float)
+    name = str(savings.idxmax())
+    ours = runs.loc[runs["class"] == name, "%UB1"].dropna()
+    return (
+        f"%UB1 also contains whatever gap EXM-0 left open. The largest published saving, "
+        f"{savings[name]}%, is in class {name}, where EXM-0 ended up to "
+        f"{table.xs(BASELINE)['%UB max'][name]}% from its bound (Table 2.5). On the {len(ours)} "
+        f"recorded instances of that class, the saving is at most {ours.max():.1f}%."
+    )
 
 
 def _entry(

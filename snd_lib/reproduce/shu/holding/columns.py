@@ -66,7 +66,7 @@ def compare(table: pd.DataFrame, evidence: Evidence) -> list[Row]:
     """A row per cell that is not empty. A cell of None has no published value."""
     keys, rows = [key for key in KEYS if key in table], []
     for line in table.to_dict("records"):
-        label = " ".join(str(line[key]) for key in keys)
+        label = " ".join("β=" * (key == "holding") + str(line[key]) for key in keys)
         size = None if evidence.sizes is None else evidence.sizes[line[keys[0]]]
         runs = {name: _matching(t, keys, line) for name, t in evidence.sources.items()}
         for name in (name for name in table if name not in keys and line[name] != ""):

@@ -20,6 +20,7 @@ from snd_lib.travel_times.generate import LEVELS, NETWORKS
 from snd_lib.viz.style import BLUE, GREY, figure, key, legend, literal
 
 BUDGETS = (0, 1, 2)
+CURVED = {"connectionstyle": "arc3,rad=0.15"}  # so that an arrow passes by other nodes
 
 
 def _figure_3_1(setup: Setup, _runs: Runs) -> Comparison:
@@ -51,7 +52,7 @@ def _draw(instance: Instance, plan: Plan) -> Figure:
     canvas, ax = figure("The consolidations of a nominal plan", "departure", "consolidation")
     for one, next_one in _consolidations(plan).edges:
         tip = {"arrowstyle": "-|>", "color": GREY, "shrinkA": 6, "shrinkB": 6}
-        ax.annotate("", place[next_one], place[one], arrowprops=tip)
+        ax.annotate("", place[next_one], place[one], arrowprops=tip | CURVED)
     keys = ax.plot(*zip(*place.values(), strict=True), "o", color=BLUE, ms=9, label="consolidation")
     names = (f"{d.origin} → {d.destination}: {', '.join(d.commodities)}" for d in dispatches)
     ax.set_yticks(range(len(dispatches)), list(map(literal, names)), fontsize=8)
