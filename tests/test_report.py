@@ -68,7 +68,8 @@ def test_an_entry_is_written_in_all_three_forms(tmp_path):
     page = reproduce.run("shu/figure-2.1", store=tmp_path / "runs").write(tmp_path)
     assert ("283.5 =" in Page(page).texts, Page(page).tags.count("img")) == (True, 2)
     assert "total,283.5,ours,283.5,match,1," in (tmp_path / "shu/figure-2.1.csv").read_text()
-    assert "& 283.5 = &" in (tmp_path / "shu/figure-2.1.tex").read_text()
+    latex = (tmp_path / "shu/figure-2.1.tex").read_text()
+    assert ("& 283.5 = &" in latex, "\\midrule\n{}(d) counting" in latex) == (True, True)
 
 
 def test_a_failed_run_is_shown_and_sets_the_exit_code(tmp_path, capsys):

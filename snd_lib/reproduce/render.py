@@ -15,7 +15,6 @@ TEXT_WIDTH, TEXT_CELL = 100, 36
 HTML_CELL, LATEX_CELL = 45, 30  # characters, beyond which a cell wraps
 _LATEX = {
     **{character: "\\" + character for character in "#$%&_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # or they would modify a \\
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -79,9 +78,9 @@ def latex(grid: Grid) -> str:
 
     def row(cells: list[Cell]) -> str:
         marks = (rf"\textsuperscript{{{cell.note}}}" if cell.note else "" for cell in cells)
-        return (
-            " & ".join(latex_text(c.text) + m for c, m in zip(cells, marks, strict=True)) + r" \\"
-        )
+        line = " & ".join(latex_text(c.text) + mark for c, mark in zip(cells, marks, strict=True))
+        # The line break or the rule before it would take a leading bracket as its own argument.
+        return "{}" * line.lstrip().startswith(("(", "[", "*")) + line + r" \\"
 
     rows = [cells for block in grid.blocks for cells in block]
     long = [any(len(r[n].text) > LATEX_CELL for r in rows) for n in range(len(grid.header))]
