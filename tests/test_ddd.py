@@ -112,7 +112,7 @@ PATHS = {"1": "ba", "2": "dba", "3": "cba"}
 def test_figure_2_3_waits_at_the_cheap_terminal(solver):
     instance = snd.example("shu-figure-2.3")
     plan = snd.schedule(instance, PATHS, [("b", "a", "123")], solver=solver)
-    assert plan.routes["3"] == (("c", "b", 50), ("b", "a", 90))
+    assert plan.routes["3"] == (snd.Leg("c", "b", 50), snd.Leg("b", "a", 90))
     assert snd.check(instance, plan).costs["holding"] == 22.5 + 10
 
 

@@ -43,6 +43,7 @@ def events(folder, kind):
 if __name__ == "__main__":
     import toy_runs
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell ignores it
     folder, scheduler = Path(sys.argv[1]), [*sys.argv[2:], None][0]
     jobs = toy_runs.gated_jobs(folder)
     print(run_jobs(jobs, Store(folder / "store"), scheduler=scheduler, workers=2, progress=False))

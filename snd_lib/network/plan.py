@@ -44,7 +44,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         routes = {
-            str(id): tuple(Leg(str(leg[0]), str(leg[1]), *leg[2:]) for leg in legs)
+            str(id): tuple(Leg(str(i), str(j), *when) for i, j, *when in legs)  # type: ignore[arg-type]
             for id, legs in self.routes.items()
         }
         object.__setattr__(self, "routes", routes)
