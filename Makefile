@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce bench bench-robust
+.PHONY: lab notebooks test lint reproduce bench bench-robust bench-fleets
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -31,6 +31,9 @@ bench: $(READY)
 
 bench-robust: $(READY)
 	$(BIN)/python bench/robust.py $(DATA) --jobs $(JOBS)
+
+bench-fleets: $(READY)
+	$(BIN)/python bench/fleets.py --jobs $(JOBS)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"

@@ -24,18 +24,20 @@ class Measured(NamedTuple):
     first_plan: float
     gap: float
     megabytes: float
+    note: str
 
     def __str__(self) -> str:
         return f"{self.seconds:7.2f} s {self.gap:7.2%} {self.megabytes:5.0f} MB"
 
 
-def parse(description: str | None, parts: tuple[str, ...], needed: str) -> argparse.Namespace:
+def parse(description: str | None, parts: tuple[str, ...], needed: str = "") -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("data", type=Path, help="the folder that holds ctsndp/ and canad/")
+    if needed:
+        parser.add_argument("data", type=Path, help="the folder that holds ctsndp/ and canad/")
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time; at most one per core")
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()
-    if not (arguments.data / needed).exists():
+    if needed and not (arguments.data / needed).exists():
         parser.error(f"{arguments.data} has no {needed}. See docs/install.md.")
     compileall.compile_dir(Path(snd.__file__).parent, quiet=1)  # as pip would have
     return arguments
@@ -57,7 +59,9 @@ def measure(verb: str, path: Path, **flags: object) -> Measured:
     plans = (mark["seconds"] for mark in result["history"] if mark["objective"] is not None)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     first_plan = next(plans, result["seconds"])
-    return Measured(result["seconds"], process_seconds, first_plan, result["gap"], megabytes)
+    return Measured(
+        result["seconds"], process_seconds, first_plan, result["gap"], megabytes, result["note"]
+    )
 
 
 def line(name: str, slow: Measured, fast: Measured) -> str:

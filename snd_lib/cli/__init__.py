@@ -8,7 +8,17 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from snd_lib.cli import check, data, doctor, generate, lessons, reproduce, robust, solve
+from snd_lib.cli import (
+    check,
+    data,
+    doctor,
+    generate,
+    lessons,
+    reproduce,
+    robust,
+    solve,
+    vehicle_paths,
+)
 from snd_lib.core.errors import InputError, SndError
 from snd_lib.core.mip.supervise import solver_still_running
 from snd_lib.core.version import __version__
@@ -18,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="snd", description="Service network design kit.")
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (solve, robust, check, generate, reproduce, data, lessons, doctor):
+    for module in (solve, robust, vehicle_paths, check, generate, reproduce, data, lessons, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)
     try:

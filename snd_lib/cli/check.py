@@ -8,6 +8,13 @@ from snd_lib.files.read import read
 from snd_lib.files.results import Claim, audit, read_claim
 from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Instance
+from snd_lib.vehicle_paths import FleetPlan, with_fleet
+
+PROMISES = {
+    "adaptive": "Every scenario has a timetable. Costs are those of the dearest.",
+    "static": "The one timetable serves every scenario.",
+    "sampled": "Only the plan's own scenarios were tried. It may fail on others.",
+}
 
 
 def register(commands: Commands) -> None:
@@ -25,6 +32,8 @@ def _check(arguments: argparse.Namespace) -> int:
         return 1
     if claim.budget is not None:
         print(f"Costs are those of the worst case within a budget of {claim.budget:g}.")
+    if isinstance(claim.plan, FleetPlan):
+        print(PROMISES[claim.plan.promise])
     print(verdict)
     return 0
 
@@ -36,10 +45,15 @@ def add_instance_and_result(parser: argparse.ArgumentParser) -> None:
 
 
 def read_both(arguments: argparse.Namespace) -> tuple[Instance, Claim]:
-    """The result's own holding recipe applies to the instance, unless another is given."""
+    """The result's own terms apply to the instance, and its holding recipe unless one is given."""
     instance, claim = read(arguments.path), read_claim(arguments.result)
     holding = claim.holding if arguments.holding is None else arguments.holding
     if holding is not None:
         instance = with_holding(instance, holding)
         print(f"Holding costs follow the recipe with beta = {holding:g}.")
+    own = with_fleet(instance) if claim.terms else None
+    if changes := {term: v for term, v in claim.terms.items() if v != getattr(own, term)}:
+        instance = with_fleet(instance, **changes)
+        stated = (f"{term} = {'any' if v in (None, ()) else v}" for term, v in changes.items())
+        print(f"The result was solved with {', '.join(stated)}.")
     return instance, claim

@@ -16,6 +16,7 @@ from snd_lib.network.generate import (
 )
 from snd_lib.network.instance import Instance
 from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
+from snd_lib.vehicle_paths.generate import BUDGET_SHARE, PATHS, city
 
 
 def register(commands: Commands) -> None:
@@ -51,6 +52,15 @@ def register(commands: Commands) -> None:
     )
     robust.set_defaults(make=_robust)
 
+    town = kinds.add_parser("city", help="a random city with uncertain orders, for vehicle-paths")
+    for size, default in (("terminals", 5), ("arcs", 15), ("commodities", 10), ("seed", 0)):
+        town.add_argument(f"--{size}", type=int, default=default)
+    town.add_argument("--paths", type=int, default=PATHS, help="beside the direct ones")
+    town.add_argument(
+        "--budget-share", type=float, default=BUDGET_SHARE, help="of the deviations' sum"
+    )
+    town.set_defaults(make=_city)
+
     copy = kinds.add_parser("example", help="a copy of a bundled example")
     copy.add_argument("name", choices=example_names())
     copy.set_defaults(make=lambda arguments: example(arguments.name))
@@ -63,7 +73,7 @@ def register(commands: Commands) -> None:
             default=argparse.SUPPRESS,
             help="mean slack over the mean trip: a number, or A, B or C",
         )
-    for kind in (teaching, timed, robust, copy):
+    for kind in (teaching, timed, robust, town, copy):
         add_holding_flag(kind)
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
 
@@ -101,6 +111,11 @@ def _robust(arguments: argparse.Namespace) -> Instance:
     if arguments.flexibility is None:
         return with_uncertainty(instance, seed=arguments.seed)
     return thesis_instance(instance, arguments.flexibility, arguments.seed)
+
+
+def _city(arguments: argparse.Namespace) -> Instance:
+    names = ("terminals", "arcs", "commodities", "paths", "budget_share", "seed")
+    return city(**{name: getattr(arguments, name) for name in names})
 
 
 def _draws(arguments: argparse.Namespace) -> dict[str, Any]:

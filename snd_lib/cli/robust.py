@@ -18,6 +18,7 @@ from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
 from snd_lib.files.disk import require_writable, write_text
 from snd_lib.files.read import read
+from snd_lib.network.plan import Plan
 from snd_lib.travel_times.solve import METHODS, SCENARIOS
 
 BUDGET_HELP = "how many dispatches may deviate fully; it may be fractional"
@@ -73,6 +74,10 @@ def _simulate(arguments: argparse.Namespace) -> int:
     instance, (plan, *_) = read_both(arguments)
     if plan is None:
         raise InputError(f"{arguments.result}: it holds no plan. Give a result that has one.")
+    if not isinstance(plan, Plan):
+        raise InputError(
+            f"{arguments.result}: it holds vehicle paths. Give a result of `snd solve`."
+        )
     with named_in_errors(arguments.path):
         print(f"{'nominal':<12}{travel_times.replay(instance, plan)}")
     if arguments.budget is not None:

@@ -27,6 +27,10 @@ class RowError(InputError):
         return f"{self.table}[{self.index}]: {self.cause}"
 
 
+class TooLateError(RowError):
+    """A commodity cannot meet its due time, even by itself."""
+
+
 class IncompleteError(InputError):
     """A valid instance lacks what one family of models needs. The command adds the file's name."""
 

@@ -1,6 +1,7 @@
 """Numbers as the user wrote them: 0.1 means one tenth, not the nearest binary fraction."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -13,6 +14,16 @@ LARGEST = 1e15  # solvers treat larger coefficients as infinite
 def exact(value: float) -> Decimal:
     """The decimal that `value` prints as."""
     return Decimal(str(value))
+
+
+def fraction(value: float) -> Fraction:
+    return Fraction(value if isinstance(value, int) else exact(value))
+
+
+def common_divisor(values: Sequence[Fraction]) -> Fraction:
+    """The largest number of which each value is a whole multiple."""
+    scale = math.lcm(*(v.denominator for v in values))
+    return Fraction(math.gcd(*(v.numerator * scale // v.denominator for v in values)), scale)
 
 
 def plain(value: float | Decimal | Fraction) -> float:

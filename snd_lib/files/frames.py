@@ -24,11 +24,12 @@ def from_frames(
     unit_costs: pd.DataFrame | None = None,
     holding_costs: pd.DataFrame | None = None,
     settings: pd.DataFrame | None = None,
+    paths: pd.DataFrame | None = None,
     name: str = "",
 ) -> Instance:
     """An instance from DataFrames with the columns of the CSV tables. A named index counts too."""
     frames = zip(
-        TABLES, (arcs, commodities, nodes, unit_costs, holding_costs, settings), strict=True
+        TABLES, (arcs, commodities, nodes, unit_costs, holding_costs, settings, paths), strict=True
     )
     tables = {table: _table(table, frame) for table, frame in frames if frame is not None}
     instance = from_tables("DataFrames", tables)

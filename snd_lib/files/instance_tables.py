@@ -1,38 +1,43 @@
 """The table form of an instance. Every reader produces it and every writer starts from it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from snd_lib.core.errors import InputError, RowError, did_you_mean
 from snd_lib.core.numbers import number
+from snd_lib.files.settings import COLUMNS as SETTING_COLUMNS
+from snd_lib.files.settings import read_settings, setting_rows
 from snd_lib.files.table import Columns, Table, located
 from snd_lib.network.instance import Arc, Commodity, Instance, Node, name
+from snd_lib.vehicle_paths.instance import TERMS, FleetInstance, require_stop, with_fleet
 
-FORMAT_VERSION = 1
 _ENDS = ("origin", "destination")
 TABLES = {
     "arcs": Columns(
         (*_ENDS, "travel_time", "unit_cost", "fixed_cost", "capacity"), ("deviation",), _ENDS
     ),
     "commodities": Columns(
-        ("id", *_ENDS, "quantity", "release", "due"), ("late_penalty",), ("id", *_ENDS)
+        ("id", *_ENDS, "quantity", "release", "due"),
+        ("late_penalty", "max_release", "max_quantity"),
+        ("id", *_ENDS),
     ),
     "nodes": Columns(("id",), ("holding_cost", "x", "y"), ("id",)),
     "unit_costs": Columns(("commodity", *_ENDS, "unit_cost"), (), ("commodity", *_ENDS)),
     "holding_costs": Columns(("commodity", "node", "holding_cost"), (), ("commodity", "node")),
-    "settings": Columns(("name",), ("value",), ("name", "value")),
+    "settings": SETTING_COLUMNS,
+    "paths": Columns(("path", "terminal"), ("stop",), ("path", "terminal")),
 }
 REQUIRED_TABLES = ("arcs", "commodities")
-_SETTINGS = ("format_version", "name", "hold_at_destination")
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 RowT = TypeVar("RowT")
 
 
 def from_tables(source: str, tables: Mapping[str, Table], default_name: str = "") -> Instance:
     """Build and validate an instance. An error names the place of the row at fault."""
-    settings = _settings(tables.get("settings"), default_name)
+    settings: dict[str, Any] = {"name": default_name} | read_settings(tables.get("settings"))
+    terms = {term: settings.pop(term) for term in TERMS if term in settings}
     arcs = _build(Arc, "arcs", tables)
     nodes = _build(Node, "nodes", tables)
     commodities = _with_own_costs(_build(Commodity, "commodities", tables), arcs, nodes, tables)
@@ -40,11 +45,14 @@ def from_tables(source: str, tables: Mapping[str, Table], default_name: str = ""
         if not tables[table].rows:
             raise InputError(f"{tables[table].source}: there are no {table}. Add at least one row.")
     try:
-        return Instance(arcs, commodities, nodes, **settings)
+        instance = Instance(arcs, commodities, nodes, **settings)
     except RowError as error:
         raise InputError(f"{tables[error.table].rows[error.index].place}: {error.cause}") from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    if "paths" in tables:
+        terms["paths"] = _paths(tables["paths"], instance)
+    return with_fleet(instance, **terms) if terms else instance
 
 
 def to_tables(instance: Instance) -> dict[str, list[dict[str, Any]]]:
@@ -55,8 +63,12 @@ def to_tables(instance: Instance) -> dict[str, list[dict[str, Any]]]:
         used = [c for c in columns.optional if any(getattr(r, c) != _default(c) for r in rows)]
         tables[table] = [{c: getattr(row, c) for c in (*columns.required, *used)} for row in rows]
     tables |= own_cost_tables(instance.commodities)
-    values = (str(FORMAT_VERSION), instance.name, str(instance.hold_at_destination).lower())
-    tables["settings"] = [{"name": n, "value": v} for n, v in zip(_SETTINGS, values, strict=True)]
+    tables["settings"] = setting_rows(instance)
+    tables["paths"] = [
+        {"path": p, "stop": stop, "terminal": terminal}
+        for p, path in enumerate(instance.paths if isinstance(instance, FleetInstance) else (), 1)
+        for stop, terminal in enumerate(path, 1)
+    ]
     return {table: rows for table, rows in tables.items() if rows}
 
 
@@ -115,21 +127,24 @@ def _with_own_costs(
     return commodities
 
 
-def _settings(table: Table | None, default_name: str) -> dict[str, Any]:
-    settings: dict[str, Any] = {"name": default_name}
-    for place, record in table.records(TABLES["settings"]) if table else ():
-        key, value = str(record["name"]).casefold(), str(record.get("value", ""))
-        if key == "name":
-            settings[key] = value
-        elif key == "hold_at_destination":
-            if value.casefold() not in _TRUTH:
-                raise InputError(f"{place}: {key} is '{value}'. Write true or false.")
-            settings[key] = _TRUTH[value.casefold()]
-        elif key != "format_version":
-            raise InputError(f"{place}: unknown setting '{key}'. Use: {', '.join(_SETTINGS)}.")
-        elif value.removesuffix(".0") != str(FORMAT_VERSION):
-            raise InputError(
-                f"{place}: format_version is '{value}', and this release reads version "
-                f"{FORMAT_VERSION}. Upgrade snd_lib."
-            )
-    return settings
+def _paths(table: Table, network: Instance) -> list[tuple[str, ...]]:
+    """A path's rows are in the order of their `stop`, or without that column as they come."""
+    stops: dict[str, dict[float, tuple[str, str]]] = defaultdict(dict)
+    numbered: dict[str, bool] = {}
+    for place, record in table.records(TABLES["paths"]):
+        with located(place):
+            id = name("path", record["path"])
+            if numbered.setdefault(id, "stop" in record) != ("stop" in record):
+                raise InputError(f"only some stops of path '{id}' have a number. Give all or none.")
+            stop = number("stop", record.get("stop", len(stops[id])))
+            if stop in stops[id]:
+                raise InputError(f"stop {stop} of path '{id}' is a duplicate. Renumber it.")
+            stops[id][stop] = place, name("terminal", record["terminal"])
+    paths = []
+    for rows in stops.values():
+        places, path = zip(*(rows[stop] for stop in sorted(rows)), strict=True)
+        for n, place in enumerate(places):
+            with located(place):
+                require_stop(network, path, n)
+        paths.append(path)
+    return paths

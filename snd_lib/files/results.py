@@ -9,33 +9,40 @@ from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import number, whole_number
+from snd_lib.core.numbers import number
 from snd_lib.core.result import Mark, Result, Status
 from snd_lib.files.disk import read_text, write_text
 from snd_lib.files.instance_tables import from_tables, to_tables
+from snd_lib.files.plans import AnyPlan, finite, parse_plan, plan_fields
 from snd_lib.files.table import listed
 from snd_lib.network.check import Verdict, check
 from snd_lib.network.instance import Instance
-from snd_lib.network.plan import Leg, Plan
 from snd_lib.travel_times.check import check as check_hedged
 from snd_lib.travel_times.plan import HedgedPlan
+from snd_lib.vehicle_paths.check import check as check_fleet
+from snd_lib.vehicle_paths.instance import TERMS, checked_term
+from snd_lib.vehicle_paths.plan import FleetPlan
 
 FORMAT_VERSION = 1
 _SETTINGS = ("holding", "budget")
 
 
 class Claim(NamedTuple):
-    """What `snd check` needs from a result, which another program may have written."""
+    """What `snd check` needs from a result, which another program may have written.
 
-    plan: Plan | None
+    terms: what a fleet was planned under, as changes for `with_fleet`.
+    """
+
+    plan: AnyPlan | None
     objective: float | None
     bound: float | None
     holding: float | None
     budget: float | None
     strict: bool
+    terms: Mapping[str, Any]
 
 
-def report(result: Result[Instance, Plan]) -> dict[str, Any]:
+def report(result: Result[Instance, Any]) -> dict[str, Any]:
     """The object that `--json` prints."""
     return {
         "format_version": FORMAT_VERSION,
@@ -46,14 +53,14 @@ def report(result: Result[Instance, Plan]) -> dict[str, Any]:
         "seconds": result.seconds,
         "method": result.method,
         "solver": result.solver,
-        "plan": result.plan and _plan_fields(result.plan),
+        "plan": result.plan and plan_fields(result.plan),
         "costs": dict(result.costs),
         "settings": dict(result.settings),
         "note": result.note,
     }
 
 
-def save(result: Result[Instance, Plan], path: str | Path) -> None:
+def save(result: Result[Instance, Any], path: str | Path) -> None:
     """Write a result with its instance and history. A failed write leaves any old file intact."""
     document = report(result) | {
         "history": [mark._asdict() for mark in result.history],
@@ -64,7 +71,7 @@ def save(result: Result[Instance, Plan], path: str | Path) -> None:
     )
 
 
-def load(path: str | Path) -> Result[Instance, Plan]:
+def load(path: str | Path) -> Result[Instance, Any]:
     """Read what `save` or `--out` wrote. The plan is checked again on the way in."""
     path = Path(path)
     document = _document(path)
@@ -107,7 +114,9 @@ def audit(instance: Instance, claim: Claim) -> Verdict:
     """The checker's verdict on a claimed plan, with any fault in its claimed cost."""
     if claim.plan is None:
         return Verdict(("The result holds no plan.",), {}, math.inf)
-    if claim.budget is not None or isinstance(claim.plan, HedgedPlan):
+    if isinstance(claim.plan, FleetPlan):
+        verdict = check_fleet(instance, claim.plan)
+    elif claim.budget is not None or isinstance(claim.plan, HedgedPlan):
         verdict = check_hedged(instance, claim.plan, claim.budget, strict=claim.strict)
     else:
         verdict = check(instance, claim.plan)
@@ -119,18 +128,6 @@ def audit(instance: Instance, claim: Claim) -> Verdict:
     if claim.bound is not None and claim.bound > cost * (1 + 1e-7):
         faults.append(f"The result claims a bound of {claim.bound}, above the plan's cost {cost}.")
     return replace(verdict, violations=tuple(faults))
-
-
-def _plan_fields(plan: Plan) -> dict[str, Any]:
-    routes = {
-        id: [
-            {"from": i, "to": j, "depart": depart} | ({"group": group} if group else {})
-            for i, j, depart, group in legs
-        ]
-        for id, legs in plan.routes.items()
-    }
-    scenarios = {"scenarios": [*map(list, plan.scenarios)]} if isinstance(plan, HedgedPlan) else {}
-    return {"routes": routes, **scenarios}
 
 
 def _document(path: Path) -> dict[str, Any]:
@@ -155,28 +152,14 @@ def _claim(document: Mapping[str, Any]) -> Claim:
     settings = document.get("settings", {})
     stated = (document.get("objective"), document.get("bound"), *map(settings.get, _SETTINGS))
     objective, bound, holding, budget = (
-        None if value is None else _finite(name, value)
+        None if value is None else finite(name, value)
         for name, value in zip(("objective", "bound", *_SETTINGS), stated, strict=True)
     )
-    plan = None if document["plan"] is None else _plan(document["plan"])
-    return Claim(plan, objective, bound, holding, budget, bool(settings.get("strict")))
-
-
-def _plan(fields: Mapping[str, Any]) -> Plan:
-    def leg(stated: Mapping[str, Any]) -> Leg:
-        group = whole_number("group", stated.get("group", 0))
-        return Leg(stated["from"], stated["to"], _finite("depart", stated["depart"]), group)
-
-    routes = {id: [*map(leg, legs)] for id, legs in fields["routes"].items()}
-    if "scenarios" not in fields:
-        return Plan(routes)
-    return HedgedPlan(routes, [[_finite("δ", d) for d in each] for each in fields["scenarios"]])
-
-
-def _finite(what: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
-        raise ValueError(f"{what} is {value!r}, which is not a number")
-    return value
+    plan = None if document["plan"] is None else parse_plan(document["plan"])
+    terms = {term: checked_term(term, settings[term]) for term in TERMS if term in settings}
+    if "max_legs" in settings or "sample_paths" in settings:
+        terms["paths"] = ()
+    return Claim(plan, objective, bound, holding, budget, bool(settings.get("strict")), terms)
 
 
 @contextmanager

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from snd_lib.core.errors import SolverError
+from snd_lib.core.errors import InputError, SolverError
 from snd_lib.core.numbers import exact, plain, show
-from snd_lib.core.steps import Checked
+from snd_lib.core.steps import Checked, PlanT
 from snd_lib.network.instance import Commodity, Instance
 from snd_lib.network.plan import Leg, Plan
 
@@ -40,6 +40,11 @@ class Verdict:
 
 def check(instance: Instance, plan: Plan) -> Verdict:
     """Recompute a plan's feasibility and cost."""
+    if not isinstance(plan, Plan):
+        raise InputError(
+            f"Expected a Plan, not {type(plan).__name__}. Give a result's plan, and for vehicle "
+            "paths use vehicle_paths.check."
+        )
     known = {commodity.id for commodity in instance.commodities}
     violations = [
         f"Commodity '{id}' is not in the instance." for id in plan.routes if id not in known
@@ -55,7 +60,10 @@ def check(instance: Instance, plan: Plan) -> Verdict:
 
 def certify(instance: Instance, plan: Plan) -> Checked[Plan]:
     """The only way into a result: an algorithm's plan passes the checker or the run fails."""
-    verdict = check(instance, plan)
+    return certified(plan, check(instance, plan))
+
+
+def certified(plan: PlanT, verdict: Verdict) -> Checked[PlanT]:
     if not verdict.ok:
         raise SolverError(
             f"A computed plan failed its check, which is a fault in the kit. {verdict}"

@@ -14,7 +14,7 @@ from statistics import fmean
 from string import ascii_uppercase
 
 from snd_lib.core.errors import InputError, require_choice
-from snd_lib.core.numbers import exact, number, plain, whole_number
+from snd_lib.core.numbers import exact, fraction, number, plain, whole_number
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.instance import Arc, Commodity, Instance, Node
 
@@ -25,7 +25,7 @@ CONNECTIVITY_LEVELS = 4
 
 def travel_time_from_cost(fixed_cost: float) -> int:
     """The timed benchmark's rule: a truck costs 0.55 a minute, and minutes round up."""
-    return max(1, math.ceil(Fraction(exact(fixed_cost)) / COST_PER_MINUTE))
+    return max(1, math.ceil(fraction(fixed_cost) / COST_PER_MINUTE))
 
 
 def with_holding(instance: Instance, beta: float) -> Instance:
@@ -69,7 +69,7 @@ def with_time_windows(
         release = _draw(random, length, spread * length)
         slack = _draw(random, flexibility * length, flexibility * length / 6)
         due = plain(release + slack + exact(fastest[k.origin, k.destination]))
-        commodities.append(replace(k, release=release, due=due))
+        commodities.append(_retimed(k, release, due))
     return replace(instance, commodities=commodities, name=regenerated(instance.name))
 
 
@@ -102,7 +102,7 @@ def with_connectivity(
             o, d = random.choice(near)
         costs = {ends: cost for ends, cost in k.unit_costs.items() if ends in links}
         commodities.append(
-            replace(k, origin=o, destination=d, release=0, due=fastest[o, d], unit_costs=costs)
+            _retimed(replace(k, origin=o, destination=d, unit_costs=costs), 0, fastest[o, d])
         )
     thinned = replace(instance, arcs=arcs, commodities=commodities)
     return with_time_windows(thinned, flexibility=flexibility, spread=spread, seed=seed)
@@ -199,6 +199,13 @@ def _spread_out(count: int, random: Random) -> list[tuple[int, int]]:
         if place not in places:
             places.append(place)
     return sorted(places)
+
+
+def _retimed(k: Commodity, release: float, due: float) -> Commodity:
+    """A range of releases moves with its start."""
+    shift = exact(release) - exact(k.release)
+    latest = None if k.max_release is None else plain(exact(k.max_release) + shift)
+    return replace(k, release=release, due=due, max_release=latest)
 
 
 def _draw(random: Random, mean: float, deviation: float) -> int:

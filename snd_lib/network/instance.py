@@ -66,6 +66,7 @@ class Commodity:
 
     `unit_costs` (by an arc's ends) and `holding_costs` (by terminal) replace the network's costs
     for this commodity. `late_penalty` is per unit of time, where travel times are uncertain.
+    `max_release` and `max_quantity` are the ends of their ranges, in the vehicle-path models.
     """
 
     id: str
@@ -77,6 +78,8 @@ class Commodity:
     late_penalty: float | None = None
     unit_costs: Mapping[tuple[str, str], float] = field(default_factory=dict, hash=False)
     holding_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+    max_release: float | None = None
+    max_quantity: float | None = None
 
     def __post_init__(self) -> None:
         _set_names(self, "id")
@@ -85,6 +88,8 @@ class Commodity:
         _set_numbers(self, "release", "due")
         if self.late_penalty is not None:
             _set_numbers(self, "late_penalty")
+        _set_range(self, "release")
+        _set_range(self, "quantity")
         unit = {
             (name("origin", i), name("destination", j)): number("unit_cost", cost)
             for (i, j), cost in self.unit_costs.items()
@@ -179,6 +184,17 @@ def _set_numbers(row: object, *fields: str, positive: bool = False) -> None:
     for attribute in fields:
         value = number(attribute, getattr(row, attribute), positive=positive)
         object.__setattr__(row, attribute, value)
+
+
+def _set_range(row: Commodity, least: str) -> None:
+    most = f"max_{least}"
+    if getattr(row, most) is not None:
+        _set_numbers(row, most)
+        if getattr(row, most) < getattr(row, least):
+            raise InputError(
+                f"{most} is {getattr(row, most)}, below the {least} of {getattr(row, least)}. "
+                f"Give the largest {least} itself, not its distance from the smallest."
+            )
 
 
 def _set_ends(row: Arc | Commodity) -> None:

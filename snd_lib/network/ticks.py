@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 
-from snd_lib.core.numbers import exact, number, plain
+from snd_lib.core.numbers import common_divisor, fraction, number, plain
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Leg, Plan
@@ -26,14 +25,14 @@ class Ticks:
     def __init__(self, instance: Instance, step: float | None = None) -> None:
         self.instance = instance
         arcs, commodities = instance.arcs, instance.commodities
-        travel = [_fraction(arc.travel_time) for arc in arcs]
-        release = [_fraction(k.release) for k in commodities]
-        due = [_fraction(k.due) for k in commodities]
+        travel = [fraction(arc.travel_time) for arc in arcs]
+        release = [fraction(k.release) for k in commodities]
+        due = [fraction(k.due) for k in commodities]
         self.zero = min(release)
-        self.unit = _common_divisor(travel + [t - self.zero for t in release + due])
+        self.unit = common_divisor(travel + [t - self.zero for t in release + due])
         self.rounded = False
         if step is not None:
-            finest, self.unit = self.unit, _fraction(number("step", step, positive=True))
+            finest, self.unit = self.unit, fraction(number("step", step, positive=True))
             self.rounded = bool(finest % self.unit or self.zero % self.unit)
             self.zero -= self.zero % self.unit
 
@@ -149,12 +148,3 @@ class Ticks:
     def _to(self) -> dict[int, dict[int, int]]:
         backward = adjacency(zip(self.head, self.tail, self.travel, strict=True))
         return {d: distances(backward, d, 0) for d in set(self.destination)}
-
-
-def _fraction(time: float) -> Fraction:
-    return Fraction(time if isinstance(time, int) else exact(time))
-
-
-def _common_divisor(times: Sequence[Fraction]) -> Fraction:
-    scale = math.lcm(*(t.denominator for t in times))
-    return Fraction(math.gcd(*(t.numerator * scale // t.denominator for t in times)), scale)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from snd_lib.core.errors import InputError, RowError, did_you_mean
+from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
 from snd_lib.core.numbers import exact, plain
 from snd_lib.network.distances import adjacency, distances
 
@@ -95,4 +95,4 @@ def _due_times(instance: Instance) -> None:
                 f"{k.release}, it reaches '{k.destination}' at {plain(arrival)} at the earliest. "
                 "Make it due later or release it earlier."
             )
-            raise RowError("commodities", index, cause)
+            raise TooLateError("commodities", index, cause)

@@ -5,7 +5,8 @@ from snd_lib.viz.convergence import convergence, network_size
 from snd_lib.viz.ddd import ddd_step
 from snd_lib.viz.delays import ripple
 from snd_lib.viz.flat import network
-from snd_lib.viz.sliders import Adversary
+from snd_lib.viz.fleets import copies, fleet, response
+from snd_lib.viz.sliders import Adversary, Releases
 from snd_lib.viz.spacetime import space_time
 from snd_lib.viz.stepper import Stepper
 from snd_lib.viz.style import figure
@@ -13,13 +14,17 @@ from snd_lib.viz.timeline import timeline
 
 __all__ = [
     "Adversary",
+    "Releases",
     "Stepper",
     "cell_step",
     "convergence",
+    "copies",
     "ddd_step",
     "figure",
+    "fleet",
     "network",
     "network_size",
+    "response",
     "ripple",
     "space_time",
     "timeline",

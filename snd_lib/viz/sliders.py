@@ -1,16 +1,19 @@
-"""A slider for each truck, so that the reader can play the adversary."""
+"""Sliders with which the reader plays the adversary: one per truck, or one per release."""
 
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from snd_lib.core.numbers import show
+from snd_lib import vehicle_paths
+from snd_lib.core.numbers import plain, show
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
 from snd_lib.travel_times.evaluate import replay, worst_case
+from snd_lib.vehicle_paths.evaluate import Fleet
 from snd_lib.viz.delays import describe_replay, ripple
+from snd_lib.viz.fleets import response
 from snd_lib.viz.style import png
-from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets
+from snd_lib.viz.widgets import Dial, Picture, bundle, caption_html, dial_panel
 
 
 class Adversary:
@@ -39,43 +42,48 @@ class Adversary:
 
     @cached_property
     def widget(self) -> Any:
-        import ipywidgets as w
-
-        sliders = [
-            w.FloatSlider(
-                0,
-                min=-1,
-                max=1,
-                step=0.25,
-                description=f"{d.origin} → {d.destination}: {', '.join(d.commodities)}",
-                continuous_update=False,
-                style={"description_width": "23em"},
-                layout={"width": "37em"},
-            )
+        dials = [
+            Dial(f"{d.origin} → {d.destination}: {', '.join(d.commodities)}", -1, 1, 0.25)
             for d in self._worst.dispatches
         ]
-        reveal, reset = w.Button(description="Show the worst"), w.Button(description="Reset")
-        image, caption = picture_widgets()
-
-        def redraw(_change: object = None) -> None:
-            image.value, caption.value = self.view([slider.value for slider in sliders])
-
-        def move_all(scenario: Sequence[float]) -> None:
-            for slider, delta in zip(sliders, scenario, strict=True):
-                slider.unobserve(redraw, "value")
-                slider.value = delta
-                slider.observe(redraw, "value")
-            redraw()
-
-        for slider in sliders:
-            slider.observe(redraw, "value")
-        reveal.on_click(lambda _button: move_all(self._worst.scenario))
-        reset.on_click(lambda _button: move_all([0] * len(sliders)))
-        redraw()
-        panel = w.Box(sliders, layout={"flex_flow": "row wrap"})
-        return w.VBox([panel, w.HBox([reveal, reset]), image, caption])
+        return dial_panel(dials, self.view, self._worst.scenario)
 
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
         return bundle(
             self.view(self._worst.scenario), "Adversary: the worst case", lambda: self.widget
         )
+
+
+class Releases:
+    """A slider for each commodity's delay. The vehicles keep their paths, and are timed anew.
+
+    Quantities stay at their least. With the variable SND_STATIC set, it is a still picture of the
+    worst delays.
+    """
+
+    def __init__(self, instance: Instance, vehicles: Fleet) -> None:
+        self._instance = vehicle_paths.with_fleet(instance, quantity_budget=0)
+        self._vehicles, self._ids = vehicles, [k.id for k in instance.commodities]
+        worst = vehicle_paths.worst_case(self._instance, vehicles).scenario
+        self._worst = [worst.delays.get(id, 0) for id in self._ids]
+
+    def view(self, delays: Sequence[float]) -> Picture:
+        step, _, budget = self._instance.delays
+        steps = [round(delay / step) for delay in delays]  # a slider's value is not exact
+        chosen = {id: plain(n * step) for id, n in zip(self._ids, steps, strict=True)}
+        outcome = vehicle_paths.respond(self._instance, self._vehicles, chosen)
+        spent = f"Delay in all: {plain(sum(steps) * step)} of {plain(budget * step)}."
+        over = " That is over the budget, so the plan promises nothing." * (sum(steps) > budget)
+        return Picture(png(response(outcome)), caption_html([spent + over, str(outcome)]))
+
+    @cached_property
+    def widget(self) -> Any:
+        step, most, _ = self._instance.delays
+        dials = [
+            Dial(f"delay of {k.id} ({k.origin} → {k.destination})", 0, float(n * step), float(step))
+            for k, n in zip(self._instance.commodities, most, strict=True)
+        ]
+        return dial_panel(dials, self.view, self._worst)
+
+    def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
+        return bundle(self.view(self._worst), "Releases: the worst delays", lambda: self.widget)

@@ -1,7 +1,7 @@
 """Space-time diagrams: time runs across and terminals run down."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -18,6 +18,15 @@ from snd_lib.viz.style import BLUE, FAINT, GREY, INK, PALETTE, figure, key, lege
 
 MOST_DRAWN_ARCS = 20_000
 LANE_POINTS = 2.6  # how far apart commodities that travel together are drawn
+
+Trip = Sequence[tuple[str, str, float, float]]  # each leg's ends, departure and arrival
+
+
+class Stay(NamedTuple):
+    """A commodity's time in the network, with its trip if it has one."""
+
+    commodity: Commodity
+    trip: Trip | None
 
 
 def space_time(
@@ -56,9 +65,16 @@ def draw_commodities(
     only: str | None = None,
 ) -> list[Line2D]:
     """Releases, due times and any trips. Returns the legend's entries."""
-    shown = [(n, k) for n, k in enumerate(instance.commodities) if only in (None, k.id)]
+    stays = [Stay(k, [d[:4] for d in trips[k.id]] if trips else None) for k in instance.commodities]
+    return draw_stays(ax, stays, row, only)
+
+
+def draw_stays(
+    ax: Axes, stays: Sequence[Stay], row: Mapping[str, int], only: str | None = None
+) -> list[Line2D]:
+    shown = [(n, stay) for n, stay in enumerate(stays) if only in (None, stay.commodity.id)]
     named, keys = len(shown) <= len(PALETTE), []
-    for lane, (n, k) in enumerate(shown):
+    for lane, (n, (k, trip)) in enumerate(shown):
         colour = PALETTE[n % len(PALETTE)] if named else BLUE
         lift = (lane - (len(shown) - 1) / 2) * LANE_POINTS / 72 if named else 0
         look: dict[str, Any] = {
@@ -68,13 +84,13 @@ def draw_commodities(
         }
         ax.plot(k.release, row[k.origin], ">", ms=8, zorder=5, **look)
         ax.plot(k.due, row[k.destination], "s", ms=7, mfc="white", mew=2, zorder=5, **look)
-        if trips is not None:
-            _draw_trip(ax, k, trips[k.id], row, look)
+        if trip is not None:
+            _draw_trip(ax, k, trip, row, look)
         if named:
             keys.append(key(k.id, color=colour, lw=3))
     keys.append(key("release", color=INK, marker=">", ls=""))
     keys.append(key("due", color=INK, marker="s", mfc="white", ls=""))
-    if trips is not None:
+    if any(stay.trip for stay in stays):
         keys += [
             key("travelling", color=INK, lw=2, marker="o", ms=4),
             key("waiting", color=INK, lw=2, ls=(0, (1, 1))),
@@ -129,11 +145,9 @@ def _draw_grid(ax: Axes, ticks: Ticks, k: int | None, faint: bool) -> list[Line2
     return keys
 
 
-def _draw_trip(
-    ax: Axes, k: Commodity, trip: Sequence[Dispatch], row: Mapping[str, int], look: Any
-) -> None:
+def _draw_trip(ax: Axes, k: Commodity, trip: Trip, row: Mapping[str, int], look: Any) -> None:
     ready = k.release
-    for i, j, depart, arrive, *_ in trip:
+    for i, j, depart, arrive in trip:
         ax.plot([ready, depart], [row[i]] * 2, lw=2, ls=(0, (1, 1)), zorder=4, **look)
         ax.plot([depart, arrive], [row[i], row[j]], "o-", ms=4, lw=2, zorder=4, **look)
         ready = arrive

@@ -14,7 +14,9 @@ from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Step
 from snd_lib.travel_times.evaluate import Replay
 from snd_lib.travel_times.referee import DuelStep
-from snd_lib.viz import cells, ddd, delays
+from snd_lib.vehicle_paths.duel import PathStep
+from snd_lib.vehicle_paths.evaluate import Response
+from snd_lib.viz import cells, ddd, delays, fleets
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
 from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets
@@ -105,6 +107,10 @@ def _views(
         return delays.duel_step, delays.describe
     if isinstance(frames[0], Replay):
         return delays.ripple, delays.describe_replay
+    if isinstance(frames[0], PathStep):
+        return fleets.path_step, fleets.describe
+    if isinstance(frames[0], Response):
+        return fleets.response, lambda outcome: [str(outcome)]
     if isinstance(frames[0], Step):
         return lambda step: convergence(s for s in frames if s.iteration <= step.iteration), None
     raise InputError("These frames are not an algorithm's steps. Give a function that draws one.")

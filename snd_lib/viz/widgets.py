@@ -1,8 +1,8 @@
-"""What every widget has: a picture with a caption, and a still version of both."""
+"""What widgets share: a picture with a caption, a still version of both, and sliders."""
 
 import base64
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -10,6 +10,15 @@ from typing import Any, NamedTuple
 class Picture(NamedTuple):
     png: bytes
     caption: str
+
+
+class Dial(NamedTuple):
+    """A slider that starts at 0."""
+
+    label: str
+    least: float
+    most: float
+    step: float
 
 
 def caption_html(lines: Iterable[str]) -> str:
@@ -21,6 +30,49 @@ def picture_widgets() -> tuple[Any, Any]:
     import ipywidgets as w
 
     return w.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"}), w.HTML()
+
+
+def dial_panel(
+    dials: Sequence[Dial], view: Callable[[Sequence[float]], Picture], worst: Sequence[float]
+) -> Any:
+    """Sliders above their `view`, with buttons that move them all to `worst` and back to 0."""
+    import ipywidgets as w
+
+    room = min(23, 2 + 0.55 * max(len(dial.label) for dial in dials))
+    sliders = [
+        w.FloatSlider(
+            0,
+            min=least,
+            max=most,
+            step=step,
+            description=label,
+            readout_format=".2f" if step % 1 else ".0f",
+            continuous_update=False,
+            style={"description_width": f"{room}em"},
+            layout={"width": f"{room + 18}em"},
+        )
+        for label, least, most, step in dials
+    ]
+    reveal, reset = w.Button(description="Show the worst"), w.Button(description="Reset")
+    image, caption = picture_widgets()
+
+    def redraw(_change: object = None) -> None:
+        image.value, caption.value = view([slider.value for slider in sliders])
+
+    def move_all(values: Sequence[float]) -> None:
+        for slider, value in zip(sliders, values, strict=True):
+            slider.unobserve(redraw, "value")
+            slider.value = value
+            slider.observe(redraw, "value")
+        redraw()
+
+    for slider in sliders:
+        slider.observe(redraw, "value")
+    reveal.on_click(lambda _button: move_all(worst))
+    reset.on_click(lambda _button: move_all([0] * len(sliders)))
+    redraw()
+    panel = w.Box(sliders, layout={"flex_flow": "row wrap"})
+    return w.VBox([panel, w.HBox([reveal, reset]), image, caption])
 
 
 def bundle(still: Picture, label: str, widget: Callable[[], Any]) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The worked examples of Chapter 2: Figures 2.1-2.3 and Table 2.1."""
 
-from collections.abc import Mapping
 from itertools import pairwise
 
 from snd_lib.campaign.table import Runs
@@ -13,13 +12,12 @@ from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Arc, Commodity, Instance, Node
 from snd_lib.network.plan import Plan
 from snd_lib.reproduce.entry import Comparison, Entry, Setup
-from snd_lib.reproduce.findings import OURS, Basis, Row, Value, judge, tested
+from snd_lib.reproduce.findings import OURS, Basis, Row, tested
 from snd_lib.reproduce.sources import published
+from snd_lib.reproduce.worked import REASON, printed_rows
 from snd_lib.viz.spacetime import space_time
 from snd_lib.viz.style import figure, legend
 
-RECONSTRUCTED = Basis(1, of=1, kind="reconstructed")
-REASON = "The reconstruction does not give the printed value."
 FROM_TEXT = (
     "The instance is reconstructed from the text. Its unit costs were inferred from the printed "
     "totals, so a match shows that the text is consistent and that these plans are optimal."
@@ -31,7 +29,7 @@ def _figure_2_1(setup: Setup, _runs: Runs) -> Comparison:
     instance = example("shu-figure-2.1")
     plans = _optimum(instance, setup, holding=0), _optimum(instance, setup)
     verdicts = [check(instance, plan) for plan in plans]
-    rows = _rows("shu/figure-2.1", [{**v.costs, "total": v.total} for v in verdicts])
+    rows = printed_rows("shu/figure-2.1", [{**v.costs, "total": v.total} for v in verdicts])
     titles = "(c) Ignoring holding", "(d) Counting holding"
     figures = [space_time(instance, p, title=t) for p, t in zip(plans, titles, strict=True)]
     return Comparison(rows, [FROM_TEXT], figures)
@@ -45,7 +43,7 @@ def _table_2_1(setup: Setup, _runs: Runs) -> Comparison:
         legs = (f"({id}, {plan.routes[id].index(d.leg) + 1})" for id in d.commodities)
         ours[f"legs on {d.origin} {d.destination}"] = " ".join(legs)
     table = published("shu/table-2.1")
-    rows = _rows("shu/table-2.1", [{"value": ours.get(item)} for item in table["item"]])
+    rows = printed_rows("shu/table-2.1", [{"value": ours.get(item)} for item in table["item"]])
     return Comparison(rows, ["A pair (k, n) is the n-th leg of commodity k.", FROM_TEXT])
 
 
@@ -84,7 +82,7 @@ def _figure_2_3(setup: Setup, _runs: Runs) -> Comparison:
         )
     titles = "(c) Earliest departures", "(d) Cheapest departures"
     figures = [space_time(instance, p, title=t) for p, t in zip(plans, titles, strict=True)]
-    return Comparison(_rows("shu/figure-2.3", [*values]), [FROM_TEXT], figures)
+    return Comparison(printed_rows("shu/figure-2.3", [*values]), [FROM_TEXT], figures)
 
 
 def _optimum(instance: Instance, setup: Setup, holding: float | None = None) -> Plan:
@@ -96,16 +94,6 @@ def _optimum(instance: Instance, setup: Setup, holding: float | None = None) -> 
 
 def _path(plan: Plan, id: str) -> list[str]:
     return [plan.routes[id][0].origin, *(leg.destination for leg in plan.routes[id])]
-
-
-def _rows(id: str, ours: list[Mapping[str, Value]]) -> list[Row]:
-    """`ours` holds our values for each printed line, by column."""
-    table = published(id)
-    return [
-        Row(line, column, printed, {OURS: judge(printed, values[column], RECONSTRUCTED, REASON)})
-        for (line, *cells), values in zip(table.to_numpy().tolist(), ours, strict=True)
-        for column, printed in zip(table.columns[1:], cells, strict=True)
-    ]
 
 
 def _two_shipments(lag: int) -> Instance:

@@ -1,0 +1,65 @@
+"""`snd vehicle-paths`."""
+
+import argparse
+from dataclasses import replace
+
+from snd_lib import vehicle_paths
+from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_solving_flags, deliver, solving_options
+from snd_lib.files.read import read
+from snd_lib.vehicle_paths.instance import DUE_TIMES, TERMS
+from snd_lib.vehicle_paths.paths import MAX_LEGS
+from snd_lib.vehicle_paths.solve import MASTERS, METHODS, SCENARIOS
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "vehicle-paths", help="fix the vehicles' paths, and adapt their times and loads each day"
+    )
+    parser.set_defaults(command=_solve)
+    add = parser.add_argument
+    add("path", metavar="PATH", help=INSTANCE_HELP)
+    add("--method", choices=METHODS, default="auto", help="auto is exact")
+    add("--master", choices=MASTERS, default="auto", help="how fleets are chosen; auto is sieve")
+    add("--scenarios", type=int, default=SCENARIOS, metavar="N", help="for --method sampled")
+    add("--seed", type=int, default=0, help="of sampled scenarios and paths")
+    add("--no-gain", action="store_true", help="do not also solve the static model, to compare")
+    add_solving_flags(parser)
+
+    add = parser.add_argument_group("in place of the instance's own").add_argument
+    add("--vehicle-cost", type=float, metavar="F", help="paid once for each vehicle")
+    add("--fleet", type=int, metavar="R", help="the most vehicles")
+    add("--release-budget", type=float, metavar="TIME", help="the most delay in all")
+    add("--quantity-budget", type=float, metavar="AMOUNT", help="the most extra quantity in all")
+    add("--due-times", choices=DUE_TIMES, help="whether they slide with the releases")
+    add("--delay-step", type=float, metavar="TIME", help="delays are multiples of this")
+    add("--horizon", type=float, metavar="TIME", help="when every vehicle must have finished")
+    add("--max-legs", type=int, metavar="N", help="offer every path of up to N legs")
+    add("--sample-paths", type=int, metavar="N", help="offer N random paths, and the direct ones")
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    options, given = solving_options(arguments), vars(arguments)
+    instance = read(arguments.path)
+    changes = {term: given[term] for term in TERMS if given[term] is not None}
+    recipe = {name: given[name] for name in ("max_legs", "sample_paths") if given[name] is not None}
+    legs, seed = recipe.get("max_legs", MAX_LEGS), arguments.seed
+    if "sample_paths" in recipe:
+        changes["paths"] = vehicle_paths.sample_paths(
+            instance, recipe["sample_paths"], legs, seed=seed
+        )
+    elif recipe:
+        changes["paths"] = vehicle_paths.enumerate_paths(instance, legs)
+    result = vehicle_paths.solve(
+        vehicle_paths.with_fleet(instance, **changes),
+        arguments.method,
+        master=arguments.master,
+        scenarios=arguments.scenarios,
+        seed=seed,
+        compare=not arguments.no_gain,
+        **options,
+    )
+    code = deliver(replace(result, settings={**result.settings, **recipe}), arguments)
+    if result.plan and not arguments.json:
+        for number, path in enumerate(result.plan.vehicles, start=1):
+            print(f"{f'vehicle {number}':<9} {' -> '.join(path)}")
+    return code

@@ -1,0 +1,70 @@
+"""Each family's plan as JSON values, and back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from snd_lib.core.numbers import whole_number
+from snd_lib.network.plan import Leg, Plan
+from snd_lib.travel_times.plan import HedgedPlan
+from snd_lib.vehicle_paths.plan import FleetPlan, Scenario, Timetable
+
+AnyPlan = Plan | FleetPlan
+
+
+def plan_fields(plan: AnyPlan) -> dict[str, Any]:
+    if isinstance(plan, FleetPlan):
+        return {
+            "vehicles": [*map(list, plan.vehicles)],
+            "promise": plan.promise,
+            "timetables": [*map(plan_fields, plan.timetables)],
+            "scenarios": [{"delays": s.delays, "extras": s.extras} for s in plan.scenarios],
+        }
+    fields: dict[str, Any] = {"routes": {id: _leg_fields(r) for id, r in plan.routes.items()}}
+    if isinstance(plan, HedgedPlan):
+        fields["scenarios"] = [*map(list, plan.scenarios)]
+    if isinstance(plan, Timetable):
+        fields["trips"] = [*map(_leg_fields, plan.trips)]
+    return fields
+
+
+def parse_plan(fields: Mapping[str, Any]) -> AnyPlan:
+    """A malformed plan raises one of Python's own errors, which the caller puts into words."""
+    if "vehicles" in fields:
+        timetables = [
+            Timetable(_routes(t), [*map(_legs, t["trips"])]) for t in fields["timetables"]
+        ]
+        scenarios = [Scenario(**each) for each in fields.get("scenarios", ())]
+        return FleetPlan(fields["vehicles"], timetables, fields["promise"], scenarios)
+    if "scenarios" not in fields:
+        return Plan(_routes(fields))
+    deltas = [[finite("δ", d) for d in each] for each in fields["scenarios"]]
+    return HedgedPlan(_routes(fields), deltas)
+
+
+def finite(what: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
+        raise ValueError(f"{what} is {value!r}, which is not a number")
+    return value
+
+
+def _leg_fields(legs: Sequence[Leg]) -> list[dict[str, Any]]:
+    return [
+        {"from": i, "to": j, "depart": depart} | ({"group": group} if group else {})
+        for i, j, depart, group in legs
+    ]
+
+
+def _routes(fields: Mapping[str, Any]) -> dict[str, list[Leg]]:
+    return {id: _legs(legs) for id, legs in fields["routes"].items()}
+
+
+def _legs(stated: Sequence[Mapping[str, Any]]) -> list[Leg]:
+    return [
+        Leg(
+            str(leg["from"]),
+            str(leg["to"]),
+            finite("depart", leg["depart"]),
+            whole_number("group", leg.get("group", 0)),
+        )
+        for leg in stated
+    ]

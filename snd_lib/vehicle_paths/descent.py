@@ -1,0 +1,73 @@
+"""Early plans: a vehicle for each commodity, and then fewer and better ones."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from snd_lib.vehicle_paths.day import Day
+from snd_lib.vehicle_paths.duel import Duel, PathStep
+from snd_lib.vehicle_paths.loading import Loading
+from snd_lib.vehicle_paths.problem import TIE, Problem, Vehicles
+from snd_lib.vehicle_paths.routes import Routes, flat_bounds
+
+MOST_NEIGHBOURS = 200_000
+
+
+def alone(problem: Problem, day: Day) -> tuple[Vehicles, Loading] | None:
+    """Each commodity in vehicles of its own, on the fastest path that has just its ends."""
+    ticks = problem.ticks
+    by_ends = {
+        (ticks.tail[path[0]], ticks.head[path[-1]]): path
+        for path in sorted(problem.paths, key=problem.duration, reverse=True)
+    }
+    vehicles, arcs, trips, routes = [], list[int](), [], []
+    for k in ticks.commodities:
+        path = by_ends.get((ticks.origin[k], ticks.destination[k]))
+        if path is None or not all(a in day.windows[k] for a in path):
+            return None
+        if len({ticks.head[a] for a in path}) < len(path):
+            return None
+        routes.append(range(len(arcs), len(arcs) + len(path)))
+        count = max(-(-problem.load([k]) // problem.capacity[a]) for a in path)
+        vehicles += [path] * count
+        trips += [routes[-1]] * count
+        arcs += path
+    loading = Loading(arcs, trips, routes, day)
+    fits = len(vehicles) <= (problem.instance.fleet or math.inf)
+    timely = not loading.timing(day).conflicts and not loading.region
+    return (tuple(vehicles), loading) if fits and timely else None
+
+
+def steps(duel: Duel, routes: Routes) -> Iterator[PathStep]:
+    """Descend against the known days, and ask the adversary only at the bottom."""
+    while duel.best and not duel.closed:
+        vehicles, cost = duel.best, duel.bounds.upper
+        while better := next(
+            (v for v in _near(duel, routes, vehicles, cost) if duel.passes(v, cost)), None
+        ):
+            vehicles, cost = better, duel.problem.cost(better) + duel.on_known_days(better).cost
+        if vehicles is duel.best:
+            return
+        yield duel.examine(vehicles, duel.bounds.upper)
+
+
+def _near(duel: Duel, routes: Routes, vehicles: Vehicles, cost: float) -> Iterator[Vehicles]:
+    """Drop a vehicle, put one in place of two, or swap one. Each kind comes best bound first."""
+    paths = duel.problem.paths
+    own = [paths.index(path) for path in vehicles]
+    for dropped, added in ((1, 0), (2, 1), (1, 1)):
+        size = len(own) - dropped + added
+        if (
+            len(own) < dropped
+            or not size
+            or math.comb(len(own), dropped) * len(paths) ** added > MOST_NEIGHBOURS
+        ):
+            continue
+        kept = sorted(set(combinations(sorted(own), len(own) - dropped)))
+        rows = [(*k, p) for k in kept for p in range(len(paths))] if added else kept
+        fleets = np.array(rows, dtype=np.int16)
+        bounds = flat_bounds(duel.problem, routes, fleets)
+        for n in np.argsort(bounds, kind="stable")[: np.count_nonzero(bounds < cost - TIE)]:
+            yield tuple(paths[p] for p in sorted(fleets[n]))

@@ -1,0 +1,67 @@
+"""The second stage for given vehicles: by search where that is quick, and else as a MIP."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+from snd_lib.core.errors import SolverError
+from snd_lib.core.mip import Model
+from snd_lib.core.run import Run, Stopped
+from snd_lib.vehicle_paths.day import Day
+from snd_lib.vehicle_paths.loading import Loading
+from snd_lib.vehicle_paths.problem import Path, Problem, Vehicles
+from snd_lib.vehicle_paths.routes import list_routes
+from snd_lib.vehicle_paths.seating import Seating, TooHard
+from snd_lib.vehicle_paths.stage import Stage
+
+
+class Recourse:
+    """For vehicles on any of these `paths`."""
+
+    def __init__(self, problem: Problem, paths: Sequence[Path], run: Run) -> None:
+        self.problem, self.run = problem, run
+        self.routes = list_routes(problem, paths)
+        self._seating: Seating | None = None
+
+    def solve(
+        self, day: Day, vehicles: Vehicles, cap: float = math.inf, cheapest: bool = True
+    ) -> Loading | None:
+        """The cheapest loading, or just any, that costs less than `cap`. None if there is none."""
+        self.run.check("second stage")
+        if self.routes is not None:
+            with suppress(TooHard):
+                if self._seating is None or self._seating.vehicles != vehicles:
+                    self._seating = Seating(self.problem, self.routes, vehicles)
+                return self._seating.search(day, cap, cheapest)
+        return by_mip(day, vehicles, self.run, cap)
+
+
+def by_mip(day: Day, vehicles: Vehicles, run: Run, cap: float = math.inf) -> Loading | None:
+    """(7.2)-(7.8), refining the day's network until the cheapest loading can be timed.
+
+    Afterwards any model on that network knows what these vehicles cost, or that it is over `cap`.
+    """
+    while all(day.windows):
+        run.check("second stage")
+        model = Model()
+        stage = Stage(model, day, {path: vehicles.count(path) for path in vehicles})
+        model.add_cost(stage.cost)
+        solution = model.solve(run, gap=0, heuristics=False)
+        if solution.outcome == "stopped":
+            raise Stopped
+        if solution.outcome == "infeasible":
+            break
+        loading = stage.loading(solution, vehicles)
+        if loading.cost >= cap:
+            break
+        if not refined(loading):
+            return loading
+    return None
+
+
+def refined(loading: Loading) -> bool:
+    """Whether the loading cannot be timed. If so, its day gets the points that rule it out."""
+    conflicts = loading.timing(loading.day).conflicts
+    if conflicts and not loading.day.refine(conflicts):
+        raise SolverError("A solution broke the order of its own network. Try the other solver.")
+    return bool(conflicts)

@@ -1,0 +1,188 @@
+"""The second stage by backtracking: seat one commodity after another on the vehicles' legs.
+
+Each leg keeps its earliest and latest departure. A seat that closes such a window is undone. With
+a few vehicles this takes a tenth of a millisecond, where a MIP takes a tenth of a second.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from snd_lib.vehicle_paths.day import Day
+from snd_lib.vehicle_paths.loading import Loading
+from snd_lib.vehicle_paths.problem import TIE, Problem, Vehicles
+from snd_lib.vehicle_paths.routes import Routes, mask_of
+
+MOST_ITINERARIES = 5000
+MOST_WORK = 2_000_000  # itineraries looked at in one search: about half a second
+NEVER = 2**62
+
+Itinerary = tuple[float, tuple[int, ...]]  # a cost, and legs
+Link = tuple[int, int, int]  # a leg, a leg that leaves later, and by how much at least
+Choices = Sequence[tuple[int, Sequence[Itinerary]]]
+
+
+class TooHard(Exception):
+    """The search gives up, so a MIP must decide."""
+
+
+class State(NamedTuple):
+    """By leg. Legs that share their room have one `convoy`, a leg which lists the `riders`."""
+
+    first: list[int]
+    last: list[int]
+    after: list[tuple[tuple[int, int], ...]]
+    before: list[tuple[tuple[int, int], ...]]
+    convoy: list[int]
+    riders: list[tuple[int, ...]]
+
+
+class Seating:
+    """The legs of some vehicles, numbered, and each commodity's ways to ride them."""
+
+    def __init__(self, problem: Problem, routes: Routes, vehicles: Vehicles) -> None:
+        self._problem, self.vehicles = problem, vehicles
+        self._arcs = [a for path in vehicles for a in path]
+        self._travel = travel = [problem.ticks.travel[a] for a in self._arcs]
+        self._legs_on: dict[int, list[int]] = defaultdict(list)
+        self._trips: list[range] = []
+        self._empty = empty = State([], [], [], [], [*range(len(travel))], [()] * len(travel))
+        for path in vehicles:
+            trip = range(len(empty.first), len(empty.first) + len(path))
+            self._trips.append(trip)
+            first, last = problem.start, int(min(problem.end, NEVER)) - problem.duration(path)
+            for c, a in zip(trip, path, strict=True):
+                self._legs_on[a].append(c)
+                empty.first.append(first)
+                empty.last.append(last)
+                empty.after.append(((c + 1, travel[c]),) if c + 1 in trip else ())
+                empty.before.append(((c - 1, travel[c - 1]),) if c - 1 in trip else ())
+                first, last = first + travel[c], last + travel[c]
+        self._choices = self._itineraries(routes)
+
+    def search(self, day: Day, cap: float, cheapest: bool) -> Loading | None:
+        """A loading that costs less than `cap`, or the cheapest such. None if there is none."""
+        self._day, self._cap, self._work, found = day, cap, 0, None
+        for state, cost, seats in self._seat(self._empty, self._choices, 0.0, {}):
+            found, self._cap = self._loading(state, seats), cost - TIE
+            if not cheapest:
+                break
+        return found
+
+    def _itineraries(self, routes: Routes) -> Choices:
+        absent, legs_on = ~mask_of(self._arcs), self._legs_on
+        choices, left = [], MOST_ITINERARIES
+        for k, each in enumerate(routes):
+            itineraries: list[Itinerary] = []
+            for cost, mask, arcs in each:
+                if not mask & absent:
+                    options = [legs_on[a] for a in arcs]
+                    if (left := left - math.prod(map(len, options))) < 0:
+                        raise TooHard
+                    itineraries += [(cost, legs) for legs in product(*options)]
+            choices.append((k, itineraries))
+        return choices
+
+    def _seat(
+        self, state: State, waiting: Choices, spent: float, seats: dict[int, tuple[int, ...]]
+    ) -> Iterator[tuple[State, float, dict[int, tuple[int, ...]]]]:
+        """Each way to seat those waiting, for less than the cap at that moment."""
+        left, least, blame = [], spent, self._day.blame
+        for k, itineraries in waiting:
+            if not (timely := self._timely(state, k, itineraries)):
+                blame[k] += 1
+                return
+            left.append((k, timely))
+            least += timely[0][0]
+        if least >= self._cap:
+            return
+        if not left:
+            yield state, spent, seats
+            return
+        if self._work > MOST_WORK:
+            raise TooHard
+        k, timely = hardest = min(left, key=lambda each: len(each[1]) / blame[each[0]])
+        left.remove(hardest)
+        for cost, legs in timely:
+            if least - timely[0][0] + cost >= self._cap:
+                return
+            for seated in self._board(state, k, legs):
+                yield from self._seat(seated, left, spent + cost, {**seats, k: legs})
+        blame[k] += 1
+
+    def _timely(self, state: State, k: int, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
+        first, last, travel = state.first, state.last, self._travel
+        release, due = self._day.release[k], self._day.due[k]
+        self._work += len(itineraries) + 4
+        timely = []
+        for itinerary in itineraries:
+            tick = release
+            for c in itinerary[1]:
+                if first[c] > tick:
+                    tick = first[c]
+                if tick > last[c]:
+                    break
+                tick += travel[c]
+            else:
+                if tick <= due:
+                    timely.append(itinerary)
+        return timely
+
+    def _board(self, state: State, k: int, legs: Sequence[int]) -> Iterator[State]:
+        state, travel, day = State(*map(list.copy, state)), self._travel, self._day  # type: ignore[arg-type]
+        state.first[legs[0]] = max(state.first[legs[0]], day.release[k])
+        state.last[legs[-1]] = min(state.last[legs[-1]], day.due[k] - travel[legs[-1]])
+        for c in legs:
+            state.riders[state.convoy[c]] += (k,)
+        if _tighten(state, legs, [(c, after, travel[c]) for c, after in pairwise(legs)]):
+            yield from self._make_room(state, legs)
+
+    def _make_room(self, state: State, legs: Sequence[int]) -> Iterator[State]:
+        """(7.5) pools the vehicles that leave together, so a full convoy may take in another."""
+        problem, convoy = self._problem, state.convoy
+        for c in (convoy[c] for c in legs):
+            room = problem.capacity[self._arcs[c]] * convoy.count(c)
+            if problem.load(state.riders[c], self._day.extras) > room:
+                for other in self._legs_on[self._arcs[c]]:
+                    if other != c and convoy[other] == other:
+                        if (work := self._work + len(convoy)) > MOST_WORK:
+                            raise TooHard
+                        self._work, joined = work, State(*map(list.copy, state))  # type: ignore[arg-type]
+                        joined.convoy[:] = [c if each == other else each for each in convoy]
+                        joined.riders[c] += state.riders[other]
+                        if _tighten(joined, (c, other), [(c, other, 0), (other, c, 0)]):
+                            yield from self._make_room(joined, legs)
+                return
+        yield state
+
+    def _loading(self, state: State, seats: dict[int, tuple[int, ...]]) -> Loading:
+        number = {c: n for n, c in enumerate(dict.fromkeys(state.convoy))}
+        trips, routes = (
+            [[number[state.convoy[c]] for c in legs] for legs in each]
+            for each in (self._trips, [seats[k] for k in sorted(seats)])
+        )
+        return Loading([self._arcs[c] for c in number], trips, routes, self._day)
+
+
+def _tighten(state: State, changed: Sequence[int], links: Sequence[Link]) -> bool:
+    """Add the links and narrow every window that they reach. False if one closes."""
+    first, last, after, before, *_ = state
+    for c, later, lag in links:
+        after[c] += ((later, lag),)
+        before[later] += ((c, lag),)
+    stack = list(changed)
+    while stack:
+        c = stack.pop()
+        if first[c] > last[c]:
+            return False
+        for other, lag in after[c]:
+            if first[c] + lag > first[other]:
+                first[other] = first[c] + lag
+                stack.append(other)
+        for other, lag in before[c]:
+            if last[c] - lag < last[other]:
+                last[other] = last[c] - lag
+                stack.append(other)
+    return True
