@@ -145,3 +145,13 @@ def test_decimal_times_and_quantities_change_nothing():
     scaled = vehicle_paths.with_fleet(snd.from_frames(**frames), **tenths)
     for method in ("exact", "static"):
         assert cost(scaled, method) == pytest.approx(cost(whole, method))
+
+
+def test_very_large_costs_change_nothing(monkeypatch):
+    monkeypatch.setattr(sieve, "FEW_FLEETS", 0)
+    instance, factor = vehicle_paths.city(4, 9, 5, paths=10), 1e9 / 7
+    frames = snd.to_frames(instance)
+    frames["arcs"]["fixed_cost"] *= factor
+    frames["unit_costs"]["unit_cost"] *= factor
+    dear = vehicle_paths.with_fleet(snd.from_frames(**frames), vehicle_cost=100 * factor)
+    assert cost(dear) == pytest.approx(factor * cost(instance))

@@ -42,15 +42,26 @@ def alone(problem: Problem, day: Day) -> tuple[Vehicles, Loading] | None:
 
 def steps(duel: Duel, routes: Routes) -> Iterator[PathStep]:
     """Descend against the known days, and ask the adversary only at the bottom."""
+    examined = {duel.best}
     while duel.best and not duel.closed:
-        vehicles, cost = duel.best, duel.bounds.upper
-        while better := next(
-            (v for v in _near(duel, routes, vehicles, cost) if duel.passes(v, cost)), None
-        ):
-            vehicles, cost = better, duel.problem.cost(better) + duel.on_known_days(better).cost
-        if vehicles is duel.best:
+        bottom = _descend(duel, routes)
+        if bottom in examined:
             return
-        yield duel.examine(vehicles, duel.bounds.upper)
+        examined.add(bottom)
+        yield duel.examine(bottom, duel.bounds.upper)
+
+
+def _descend(duel: Duel, routes: Routes) -> Vehicles:
+    vehicles, cost = duel.best, duel.bounds.upper
+    while True:
+        for near in _near(duel, routes, vehicles, cost):
+            if duel.passes(near, cost):
+                lower = duel.problem.cost(near) + duel.on_known_days(near).cost
+                if lower < cost:  # with very large costs, rounding can let a tie pass
+                    vehicles, cost = near, lower
+                    break
+        else:
+            return vehicles
 
 
 def _near(duel: Duel, routes: Routes, vehicles: Vehicles, cost: float) -> Iterator[Vehicles]:

@@ -57,11 +57,8 @@ def solve(
     duel = _prepare(instance, method, master, scenarios, seed, run)
     static = None
     if compare and duel.promise == "adaptive" and duel.problem.uncertain:
-        brief = (
-            run.overtime(STATIC_SHARE * run.remaining)
-            if time_limit is not None
-            else Run(run.options)
-        )
+        share = None if time_limit is None else STATIC_SHARE * run.remaining
+        brief = Run(replace(run.options, time_limit=share))
         rival = _opened(duel.problem, brief, "static", [None], master)
         static = _conclude(rival, master, {})
         duel.adopt(rival)
@@ -134,7 +131,7 @@ def _opened(
 def _conclude(duel: Duel, master: str, settings: dict[str, Setting]) -> Result[Instance, FleetPlan]:
     instance = duel.problem.instance
     note = {
-        "adaptive": "The cost is that of the worst scenario.",
+        "adaptive": "Every scenario is served, and none costs more.",
         "static": "One timetable serves every scenario. Adapting it may be cheaper.",
         "sampled": "This serves the sample only. A plan for every scenario costs no less.",
     }[duel.promise]
