@@ -59,7 +59,7 @@ def fleet(
     if instance.due_times == "sliding":  # so that the axis stands still while releases move
         times += [k.due + (k.max_release or k.release) - k.release for k in instance.commodities]
     margin = 0.05 * (max(times) - min(times))
-    ax.set_xlim(min(times) - margin, max(times) + margin)
+    ax.set_xlim(min(times) - 1.6 * margin, max(times) + margin)
     legend(ax, keys, columns=6)
     return canvas
 
@@ -140,11 +140,11 @@ def _draw_vehicles(ax: Axes, trips: Sequence[Trip], row: dict[str, int]) -> Line
             path_effects=[withStroke(linewidth=14.5, foreground=GREY)],
             **BAND,
         )
-        away = 1 if rows[1] > rows[0] else -1  # the name goes where the vehicle does not
-        starts.setdefault((times[0], rows[0], away), []).append(f"V{number}")
-    for (time, r, away), names in starts.items():
-        beside = ax.transData + ScaledTranslation(0, 0.21 * away, ax.figure.dpi_scale_trans)
-        ax.text(time, r, ", ".join(names), transform=beside, ha="center", va="center", fontsize=9)
+        up = 1 if rows[1] < rows[0] else -1  # the name goes on the side it drives off to
+        starts.setdefault((times[0], rows[0], up), []).append(f"V{number}")
+    for (time, r, up), names in starts.items():
+        beside = ax.transData + ScaledTranslation(-0.1, 0.18 * up, ax.figure.dpi_scale_trans)
+        ax.text(time, r, ", ".join(names), transform=beside, ha="right", va="center", fontsize=9)
     ax.set_ylim(len(row) - 0.25, -0.75)
     return key(
         "vehicle",
