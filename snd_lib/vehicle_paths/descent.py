@@ -36,7 +36,7 @@ def alone(problem: Problem, day: Day) -> tuple[Vehicles, Loading] | None:
         arcs += path
     loading = Loading(arcs, trips, routes, day)
     fits = len(vehicles) <= (problem.instance.fleet or math.inf)
-    timely = not loading.timing(day).conflicts and not loading.region
+    timely = not loading.timing().conflicts and not loading.region
     return (tuple(vehicles), loading) if fits and timely else None
 
 

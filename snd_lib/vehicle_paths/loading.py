@@ -50,13 +50,13 @@ class Loading:
         delays = (*draw.delays, 0)
         return all(rule.holds(delays, draw.extras) for rule in self.region)
 
-    def timing(self, day: Day) -> Timing:
+    def timing(self) -> Timing:
         """Send each convoy off once everything in it is there. A chain may make someone late."""
-        problem, arcs = day.problem, self.arcs
+        problem, arcs = self.day.problem, self.arcs
         travel = problem.ticks.travel
         first = [problem.start] * len(arcs)
         last = [problem.end - travel[a] for a in arcs]
-        for windows, route in zip(day.windows, self.routes, strict=True):
+        for windows, route in zip(self.day.windows, self.routes, strict=True):
             for c in route:
                 first[c] = max(first[c], windows[arcs[c]][0])
                 last[c] = min(last[c], windows[arcs[c]][1])
@@ -81,11 +81,10 @@ class Loading:
                     heappush(queue, (-arrival, next(order), after, (*chain, (arcs[c], first[c]))))
         return Timing(first, conflicts)
 
-    def timetable(self, day: Day | None = None) -> Timetable:
-        day = day or self.day
-        ticks, seen = day.problem.ticks, list[tuple[int, int]]()
+    def timetable(self) -> Timetable:
+        ticks, seen = self.day.problem.ticks, list[tuple[int, int]]()
         legs = []
-        for a, tick in zip(self.arcs, self.timing(day).ticks, strict=True):
+        for a, tick in zip(self.arcs, self.timing().ticks, strict=True):
             legs.append(Leg(*ticks.instance.arcs[a].ends, ticks.time(tick), seen.count((a, tick))))
             seen.append((a, tick))
         routes = zip(ticks.instance.commodities, self.routes, strict=True)

@@ -61,7 +61,7 @@ def by_mip(day: Day, vehicles: Vehicles, run: Run, cap: float = math.inf) -> Loa
 
 def refined(loading: Loading) -> bool:
     """Whether the loading cannot be timed. If so, its day gets the points that rule it out."""
-    conflicts = loading.timing(loading.day).conflicts
+    conflicts = loading.timing().conflicts
     if conflicts and not loading.day.refine(conflicts):
         raise SolverError("A solution broke the order of its own network. Try the other solver.")
     return bool(conflicts)
