@@ -15,7 +15,7 @@ from snd_lib.core.options import Options
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Step
 from snd_lib.files.benchmarks import read_timed
-from snd_lib.files.instance_tables import from_tables, to_tables
+from snd_lib.files.instance_tables import AnyInstance, from_tables, to_tables
 from snd_lib.files.results import report
 from snd_lib.files.table import listed
 from snd_lib.network.check import check
@@ -41,7 +41,7 @@ def timed_case(name: str, text: str, labels: Mapping[str, str]) -> Case:
 
 
 def instance_case(
-    name: str, instance: Instance, labels: Mapping[str, str], seed: int | None = None
+    name: str, instance: AnyInstance, labels: Mapping[str, str], seed: int | None = None
 ) -> Case:
     """The checksum covers the data alone, so renaming an instance keeps its runs."""
     tables = to_tables(instance)
@@ -101,6 +101,6 @@ def _parse_timed(text: str) -> Instance:
     return read_timed(Path("instance"), text)
 
 
-def _parse_tables(text: str) -> Instance:
+def _parse_tables(text: str) -> AnyInstance:
     tables = {name: listed(name, rows) for name, rows in json.loads(text).items()}
     return from_tables("instance", tables)

@@ -14,6 +14,7 @@ from snd_lib.cli import (
     doctor,
     generate,
     lessons,
+    periodic,
     reproduce,
     robust,
     solve,
@@ -28,7 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="snd", description="Service network design kit.")
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (solve, robust, vehicle_paths, check, generate, reproduce, data, lessons, doctor):
+    solving = (solve, robust, vehicle_paths, periodic)
+    for module in (*solving, check, generate, reproduce, data, lessons, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)
     try:

@@ -3,11 +3,14 @@
 import argparse
 from pathlib import Path
 
+from snd_lib.cli.periodic import read_periodic
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, named_in_errors
+from snd_lib.files.instance_tables import AnyInstance
 from snd_lib.files.read import read
 from snd_lib.files.results import Claim, audit, read_claim
 from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Instance
+from snd_lib.periodic import PeriodicPlan
 from snd_lib.vehicle_paths import FleetPlan, with_fleet
 
 PROMISES = {
@@ -44,9 +47,15 @@ def add_instance_and_result(parser: argparse.ArgumentParser) -> None:
     add_holding_flag(parser)
 
 
-def read_both(arguments: argparse.Namespace) -> tuple[Instance, Claim]:
+def read_both(arguments: argparse.Namespace) -> tuple[AnyInstance, Claim]:
     """The result's own terms apply to the instance, and its holding recipe unless one is given."""
     instance, claim = read(arguments.path), read_claim(arguments.result)
+    if isinstance(claim.plan, PeriodicPlan):
+        if applied := [f"{name} = {v:g}" for name, v in claim.recipe.items() if "seed" not in name]:
+            print(f"The result was solved with {', '.join(applied)}.")
+        return read_periodic(arguments.path, dict(claim.recipe)), claim
+    if not isinstance(instance, Instance):
+        return instance, claim
     holding = claim.holding if arguments.holding is None else arguments.holding
     if holding is not None:
         instance = with_holding(instance, holding)

@@ -4,9 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from snd_lib.cli.periodic import add_recipe, recipe_of
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag
+from snd_lib.core.errors import InputError
 from snd_lib.files.folder import write
-from snd_lib.files.read import example, example_names, read
+from snd_lib.files.read import example, example_names, read, read_timed_instance
 from snd_lib.network.generate import (
     FLEXIBILITY,
     teaching_network,
@@ -15,6 +17,7 @@ from snd_lib.network.generate import (
     with_time_windows,
 )
 from snd_lib.network.instance import Instance
+from snd_lib.periodic.generate import varied
 from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
 from snd_lib.vehicle_paths.generate import BUDGET_SHARE, PATHS, city
 
@@ -61,6 +64,10 @@ def register(commands: Commands) -> None:
     )
     town.set_defaults(make=_city)
 
+    week = kinds.add_parser("periodic", help="a week of trucks and express on any network")
+    add_recipe(week)
+    week.set_defaults(make=lambda given: varied(read(given.path), **recipe_of(given)), holding=None)
+
     copy = kinds.add_parser("example", help="a copy of a bundled example")
     copy.add_argument("name", choices=example_names())
     copy.set_defaults(make=lambda arguments: example(arguments.name))
@@ -75,6 +82,7 @@ def register(commands: Commands) -> None:
         )
     for kind in (teaching, timed, robust, town, copy):
         add_holding_flag(kind)
+    for kind in (teaching, timed, robust, town, week, copy):
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
 
 
@@ -89,6 +97,8 @@ def level(text: str) -> float:
 def _generate(arguments: argparse.Namespace) -> int:
     instance = arguments.make(arguments)
     if arguments.holding is not None:
+        if not isinstance(instance, Instance):
+            raise InputError("--holding does not apply to a periodic instance. Leave it out.")
         instance = with_holding(instance, arguments.holding)
     write(instance, arguments.out)
     print(f"Wrote {instance} to {arguments.out}.")
@@ -100,14 +110,14 @@ def _teaching(arguments: argparse.Namespace) -> Instance:
 
 
 def _timed(arguments: argparse.Namespace) -> Instance:
-    instance = read(arguments.path)
+    instance = read_timed_instance(arguments.path)
     if arguments.connectivity is None:
         return with_time_windows(instance, **_draws(arguments))
     return with_connectivity(instance, arguments.connectivity, **_draws(arguments))
 
 
 def _robust(arguments: argparse.Namespace) -> Instance:
-    instance = read(arguments.path)
+    instance = read_timed_instance(arguments.path)
     if arguments.flexibility is None:
         return with_uncertainty(instance, seed=arguments.seed)
     return thesis_instance(instance, arguments.flexibility, arguments.seed)

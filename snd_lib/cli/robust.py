@@ -17,9 +17,11 @@ from snd_lib.cli.shared import (
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
 from snd_lib.files.disk import require_writable, write_text
-from snd_lib.files.read import read
+from snd_lib.files.read import read_timed_instance
+from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
 from snd_lib.travel_times.solve import METHODS, SCENARIOS
+from snd_lib.vehicle_paths import FleetPlan
 
 BUDGET_HELP = "how many dispatches may deviate fully; it may be fractional"
 
@@ -54,7 +56,7 @@ def _robust(arguments: argparse.Namespace) -> int:
         "strict": arguments.strict,
         "holding": arguments.holding,
     }
-    instance = read(arguments.path)
+    instance = read_timed_instance(arguments.path)
     with named_in_errors(arguments.path):
         result = travel_times.solve(instance, arguments.budget, arguments.method, **options)
     return deliver(result, arguments)
@@ -62,7 +64,7 @@ def _robust(arguments: argparse.Namespace) -> int:
 
 def _stochastic(arguments: argparse.Namespace) -> int:
     options = solving_options(arguments) | {"seed": arguments.seed, "holding": arguments.holding}
-    instance = read(arguments.path)
+    instance = read_timed_instance(arguments.path)
     with named_in_errors(arguments.path):
         result = travel_times.solve_stochastic(instance, arguments.scenarios, **options)
     return deliver(result, arguments)
@@ -74,9 +76,10 @@ def _simulate(arguments: argparse.Namespace) -> int:
     instance, (plan, *_) = read_both(arguments)
     if plan is None:
         raise InputError(f"{arguments.result}: it holds no plan. Give a result that has one.")
-    if not isinstance(plan, Plan):
+    if not isinstance(plan, Plan) or not isinstance(instance, Instance):
+        held = "vehicle paths" if isinstance(plan, FleetPlan) else "another kind of plan"
         raise InputError(
-            f"{arguments.result}: it holds vehicle paths. Give a result of `snd solve`."
+            f"{arguments.result}: it holds {held}. Give an instance and a result of `snd solve`."
         )
     with named_in_errors(arguments.path):
         print(f"{'nominal':<12}{travel_times.replay(instance, plan)}")

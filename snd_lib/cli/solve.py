@@ -11,7 +11,7 @@ from snd_lib.cli.shared import (
     solving_options,
 )
 from snd_lib.continuous.solve import METHODS, solve
-from snd_lib.files.read import read
+from snd_lib.files.read import read_timed_instance
 
 
 def register(commands: Commands) -> None:
@@ -27,7 +27,7 @@ def register(commands: Commands) -> None:
 def _solve(arguments: argparse.Namespace) -> int:
     options = solving_options(arguments)
     result = solve(
-        read(arguments.path),
+        read_timed_instance(arguments.path),
         arguments.method,
         step=arguments.step,
         holding=arguments.holding,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from snd_lib import vehicle_paths
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_solving_flags, deliver, solving_options
-from snd_lib.files.read import read
+from snd_lib.files.read import read_timed_instance
 from snd_lib.vehicle_paths.instance import DUE_TIMES, TERMS
 from snd_lib.vehicle_paths.paths import MAX_LEGS
 from snd_lib.vehicle_paths.solve import MASTERS, METHODS, SCENARIOS
@@ -39,7 +39,7 @@ def register(commands: Commands) -> None:
 
 def _solve(arguments: argparse.Namespace) -> int:
     options, given = solving_options(arguments), vars(arguments)
-    instance = read(arguments.path)
+    instance = read_timed_instance(arguments.path)
     changes = {term: given[term] for term in TERMS if given[term] is not None}
     recipe = {name: given[name] for name in ("max_legs", "sample_paths") if given[name] is not None}
     legs, seed = recipe.get("max_legs", MAX_LEGS), arguments.seed

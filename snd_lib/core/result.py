@@ -45,6 +45,7 @@ class Result(Generic[InstanceT, PlanT]):
     objective: the plan's cost, as the independent checker computed it.
     bound: no plan costs less than this. None when the method proves nothing.
     instance: the instance that was solved, with any `holding` recipe applied.
+    estimates: what a study around this solve found, such as the value of information.
     """
 
     status: Status
@@ -59,6 +60,7 @@ class Result(Generic[InstanceT, PlanT]):
     settings: Mapping[str, Setting] = field(default_factory=dict)
     history: tuple[Mark, ...] = ()
     note: str = ""
+    estimates: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:

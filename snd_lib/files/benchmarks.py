@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from snd_lib.core.errors import InputError
-from snd_lib.files.instance_tables import from_tables
 from snd_lib.files.table import Row, Table, located, parse_number
+from snd_lib.files.timed_tables import from_tables
 from snd_lib.network.generate import travel_time_from_cost, with_time_windows
 from snd_lib.network.instance import Instance
 

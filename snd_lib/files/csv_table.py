@@ -33,6 +33,11 @@ def read_csv(path: Path, columns: Columns) -> Table:
     return Table(str(path), rows, comma_decimals=delimiter != ",")
 
 
+def headers_of(path: Path, columns: Columns) -> list[str]:
+    """The cells of the row that looks most like a header with these columns."""
+    return _find_header(path, read_text(path), columns)[2]
+
+
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")

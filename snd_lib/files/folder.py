@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from snd_lib.core.errors import InputError
-from snd_lib.files.csv_table import csv_text, read_csv
+from snd_lib.files.csv_table import csv_text, headers_of, read_csv
 from snd_lib.files.disk import staged
-from snd_lib.files.instance_tables import REQUIRED_TABLES, TABLES, from_tables, to_tables
-from snd_lib.network.instance import Instance
+from snd_lib.files.instance_tables import ANY_ARCS, AnyInstance, from_tables, layout, to_tables
+from snd_lib.files.rows import REQUIRED_TABLES
 
 
-def read_folder(folder: Path) -> Instance:
+def read_folder(folder: Path) -> AnyInstance:
     try:
         files = {path.name.casefold(): path for path in sorted(folder.iterdir())}
     except OSError as error:
@@ -20,15 +20,16 @@ def read_folder(folder: Path) -> Instance:
                 f"{folder}: there is no {table}.csv. An instance folder holds arcs.csv and "
                 "commodities.csv; `snd generate teaching --out DIR` writes one to start from."
             )
+    kinds = layout(headers_of(files["arcs.csv"], ANY_ARCS))
     tables = {
         table: read_csv(files[f"{table}.csv"], columns)
-        for table, columns in TABLES.items()
+        for table, columns in kinds.items()
         if f"{table}.csv" in files
     }
     return from_tables(str(folder), tables, folder.resolve().name)
 
 
-def write(instance: Instance, folder: str | Path) -> None:
+def write(instance: AnyInstance, folder: str | Path) -> None:
     """Write the instance as CSV tables into a new or empty folder, all at once or not at all."""
     folder = Path(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):

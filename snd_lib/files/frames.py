@@ -7,8 +7,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from snd_lib.core.errors import InputError
-from snd_lib.files.instance_tables import TABLES, from_tables, own_cost_tables, to_tables
-from snd_lib.files.table import Row, Table, listed, match_headers
+from snd_lib.files import timed_tables
+from snd_lib.files.instance_tables import AnyInstance, from_tables, layout, to_tables
+from snd_lib.files.rows import REQUIRED_TABLES
+from snd_lib.files.table import Columns, Row, Table, listed, match_headers
 from snd_lib.network.instance import Commodity, Instance
 
 if TYPE_CHECKING:
@@ -25,18 +27,24 @@ def from_frames(
     holding_costs: pd.DataFrame | None = None,
     settings: pd.DataFrame | None = None,
     paths: pd.DataFrame | None = None,
+    scenarios: pd.DataFrame | None = None,
     name: str = "",
-) -> Instance:
+) -> Any:
     """An instance from DataFrames with the columns of the CSV tables. A named index counts too."""
-    frames = zip(
-        TABLES, (arcs, commodities, nodes, unit_costs, holding_costs, settings, paths), strict=True
-    )
-    tables = {table: _table(table, frame) for table, frame in frames if frame is not None}
+    frames = {"arcs": arcs, "commodities": commodities, "nodes": nodes, "settings": settings}
+    frames |= {"unit_costs": unit_costs, "holding_costs": holding_costs}
+    frames |= {"paths": paths, "scenarios": scenarios}
+    kinds, tables = layout(getattr(arcs, "columns", ())), {}
+    for table, frame in frames.items():
+        if frame is not None and table not in kinds:
+            raise InputError(f"An instance with these arcs has no table {table}. Leave it out.")
+        if frame is not None or table in REQUIRED_TABLES:
+            tables[table] = _table(table, frame, kinds[table])
     instance = from_tables("DataFrames", tables)
     return replace(instance, name=name) if name else instance
 
 
-def to_frames(instance: Instance) -> dict[str, pd.DataFrame]:
+def to_frames(instance: AnyInstance) -> dict[str, pd.DataFrame]:
     """The instance's tables by name, so that `from_frames(**to_frames(instance))` rebuilds it."""
     import pandas as pd
 
@@ -62,13 +70,15 @@ def from_graph(
     ]
     tables = {"nodes": Table("graph", nodes), "arcs": Table("graph", arcs)}
     if isinstance(commodities, pd.DataFrame):
-        tables["commodities"] = _table("commodities", commodities)
+        tables["commodities"] = _table(
+            "commodities", commodities, timed_tables.TABLES["commodities"]
+        )
     else:
         tables |= _commodity_tables(list(commodities))
-    return from_tables("graph", tables, name or str(graph.name))
+    return timed_tables.from_tables("graph", tables, name or str(graph.name))
 
 
-def to_graph(instance: Instance) -> nx.DiGraph[str]:
+def to_graph(instance: AnyInstance) -> nx.DiGraph[str]:
     """The flat network, with the attributes that `from_graph` reads."""
     import networkx as nx
 
@@ -81,7 +91,7 @@ def to_graph(instance: Instance) -> nx.DiGraph[str]:
     return graph
 
 
-def _table(table: str, frame: pd.DataFrame) -> Table:
+def _table(table: str, frame: object, columns: Columns) -> Table:
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
@@ -89,7 +99,7 @@ def _table(table: str, frame: pd.DataFrame) -> Table:
     labels = list(frame.index)
     levels = [level for level in frame.index.names if level and level not in frame.columns]
     frame = frame.reset_index(levels) if levels else frame
-    positions = match_headers(table, list(frame.columns), TABLES[table])
+    positions = match_headers(table, list(frame.columns), columns)
     rows = [
         Row(
             f"{table}, row {label!r}",
@@ -103,5 +113,7 @@ def _table(table: str, frame: pd.DataFrame) -> Table:
 def _commodity_tables(commodities: list[Commodity]) -> dict[str, Table]:
     if not all(isinstance(k, Commodity) for k in commodities):
         raise InputError("commodities must be a DataFrame or a list of Commodity objects.")
-    tables = own_cost_tables(commodities) | {"commodities": [vars(k) for k in commodities]}
+    tables = timed_tables.own_cost_tables(commodities) | {
+        "commodities": [vars(k) for k in commodities]
+    }
     return {table: listed(table, rows) for table, rows in tables.items()}

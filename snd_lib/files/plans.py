@@ -1,17 +1,26 @@
 """Each family's plan as JSON values, and back."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from snd_lib.core.numbers import whole_number
 from snd_lib.network.plan import Leg, Plan
+from snd_lib.periodic.plan import Itinerary, PeriodicPlan, Ride, Routes
 from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.vehicle_paths.plan import FleetPlan, Scenario, Timetable
 
-AnyPlan = Plan | FleetPlan
+AnyPlan = Plan | FleetPlan | PeriodicPlan
 
 
 def plan_fields(plan: AnyPlan) -> dict[str, Any]:
+    if isinstance(plan, PeriodicPlan):
+        trucks = [
+            {"from": i, "to": j, "depart": day, "count": count}
+            for (i, j, day), count in plan.trucks.items()
+        ]
+        weeks = [*map(_week_fields, plan.routes)]
+        return {"fleet": dict(plan.fleet), "trucks": trucks, "routes": weeks}
     if isinstance(plan, FleetPlan):
         return {
             "vehicles": [*map(list, plan.vehicles)],
@@ -29,6 +38,12 @@ def plan_fields(plan: AnyPlan) -> dict[str, Any]:
 
 def parse_plan(fields: Mapping[str, Any]) -> AnyPlan:
     """A malformed plan raises one of Python's own errors, which the caller puts into words."""
+    if "trucks" in fields:
+        trucks: Counter[tuple[str, str, int]] = Counter()
+        for each in fields["trucks"]:
+            trucks[_ride(each)[:3]] += whole_number("count", each["count"])
+        fleet = {hub: whole_number("fleet", count) for hub, count in fields["fleet"].items()}
+        return PeriodicPlan(fleet, dict(trucks), [*map(_week, fields["routes"])])
     if "vehicles" in fields:
         timetables = [
             Timetable(_routes(t), [*map(_legs, t["trips"])]) for t in fields["timetables"]
@@ -68,3 +83,24 @@ def _legs(stated: Sequence[Mapping[str, Any]]) -> list[Leg]:
         )
         for leg in stated
     ]
+
+
+def _week_fields(week: Routes) -> dict[str, Any]:
+    def rides(part: Itinerary) -> list[dict[str, Any]]:
+        return [dict(zip(("from", "to", "depart", "mode"), r, strict=True)) for r in part.rides]
+
+    return {
+        id: [{"quantity": p.quantity, "rides": rides(p)} for p in own] for id, own in week.items()
+    }
+
+
+def _week(stated: Mapping[str, Any]) -> Routes:
+    return {
+        id: [Itinerary(finite("quantity", p["quantity"]), [*map(_ride, p["rides"])]) for p in own]
+        for id, own in stated.items()
+    }
+
+
+def _ride(stated: Mapping[str, Any]) -> Ride:
+    day = whole_number("depart", stated["depart"])
+    return Ride(str(stated["from"]), str(stated["to"]), day, stated.get("mode", "truck"))

@@ -1,6 +1,7 @@
 """Opening an instance without saying what kind of file it is."""
 
 from pathlib import Path
+from typing import Any
 
 from snd_lib.core.errors import InputError, require_choice
 from snd_lib.files.benchmarks import looks_timed, read_canad, read_timed
@@ -12,10 +13,11 @@ from snd_lib.network.instance import Instance
 EXAMPLE_PREFIX = "example:"
 
 
-def read(path: str | Path) -> Instance:
+def read(path: str | Path) -> Any:
     """Read a folder of CSV tables, a timed benchmark file, a Canad `.dow` file or "example:NAME".
 
     A `.dow` file has no times, so it gets those of `with_time_windows` with its default settings.
+    Tables with truck or express costs give a `PeriodicInstance`, and all else an `Instance`.
     """
     if str(path).startswith(EXAMPLE_PREFIX):
         return example(str(path).removeprefix(EXAMPLE_PREFIX))
@@ -37,7 +39,14 @@ def read(path: str | Path) -> Instance:
     )
 
 
-def example(name: str) -> Instance:
+def read_timed_instance(path: str | Path) -> Instance:
+    """`read`, for a command that needs times and vehicles."""
+    if not isinstance(instance := read(path), Instance):
+        raise InputError(f"{path}: it has scheduled trucks and express. Use `snd periodic`.")
+    return instance
+
+
+def example(name: str) -> Any:
     """One of the small instances that ship with the kit. A wrong name lists them all."""
     require_choice("example", name, example_names())
     return read_folder(bundled("data") / "examples" / name)

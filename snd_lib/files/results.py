@@ -12,11 +12,14 @@ from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
 from snd_lib.core.result import Mark, Result, Status
 from snd_lib.files.disk import read_text, write_text
-from snd_lib.files.instance_tables import from_tables, to_tables
+from snd_lib.files.instance_tables import AnyInstance, from_tables, to_tables
 from snd_lib.files.plans import AnyPlan, finite, parse_plan, plan_fields
 from snd_lib.files.table import listed
 from snd_lib.network.check import Verdict, check
-from snd_lib.network.instance import Instance
+from snd_lib.periodic.check import check as check_periodic
+from snd_lib.periodic.generate import RECIPE
+from snd_lib.periodic.instance import PeriodicInstance
+from snd_lib.periodic.plan import PeriodicPlan
 from snd_lib.travel_times.check import check as check_hedged
 from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.vehicle_paths.check import check as check_fleet
@@ -31,6 +34,7 @@ class Claim(NamedTuple):
     """What `snd check` needs from a result, which another program may have written.
 
     terms: what a fleet was planned under, as changes for `with_fleet`.
+    recipe: how a periodic instance was changed, as arguments for `varied`.
     """
 
     plan: AnyPlan | None
@@ -40,10 +44,12 @@ class Claim(NamedTuple):
     budget: float | None
     strict: bool
     terms: Mapping[str, Any]
+    recipe: Mapping[str, float]
 
 
-def report(result: Result[Instance, Any]) -> dict[str, Any]:
+def report(result: Result[Any, Any]) -> dict[str, Any]:
     """The object that `--json` prints."""
+    estimates = {k: v if math.isfinite(v) else None for k, v in result.estimates.items()}
     return {
         "format_version": FORMAT_VERSION,
         "status": result.status,
@@ -57,10 +63,10 @@ def report(result: Result[Instance, Any]) -> dict[str, Any]:
         "costs": dict(result.costs),
         "settings": dict(result.settings),
         "note": result.note,
-    }
+    } | ({"estimates": estimates} if estimates else {})
 
 
-def save(result: Result[Instance, Any], path: str | Path) -> None:
+def save(result: Result[Any, Any], path: str | Path) -> None:
     """Write a result with its instance and history. A failed write leaves any old file intact."""
     document = report(result) | {
         "history": [mark._asdict() for mark in result.history],
@@ -71,7 +77,7 @@ def save(result: Result[Instance, Any], path: str | Path) -> None:
     )
 
 
-def load(path: str | Path) -> Result[Instance, Any]:
+def load(path: str | Path) -> Result[Any, Any]:
     """Read what `save` or `--out` wrote. The plan is checked again on the way in."""
     path = Path(path)
     document = _document(path)
@@ -98,6 +104,9 @@ def load(path: str | Path) -> Result[Instance, Any]:
             settings=dict(document["settings"]),
             history=tuple(Mark(**mark) for mark in document["history"]),
             note=document["note"],
+            estimates={
+                k: math.nan if v is None else v for k, v in document.get("estimates", {}).items()
+            },
         )
     if claim.plan is not None and (faults := audit(result.instance, claim).violations):
         raise InputError(f"{path}: {faults[0]} Was the file edited? Solve the instance again.")
@@ -110,11 +119,15 @@ def read_claim(path: Path) -> Claim:
         return _claim(document)
 
 
-def audit(instance: Instance, claim: Claim) -> Verdict:
+def audit(instance: AnyInstance, claim: Claim) -> Verdict:
     """The checker's verdict on a claimed plan, with any fault in its claimed cost."""
     if claim.plan is None:
         return Verdict(("The result holds no plan.",), {}, math.inf)
-    if isinstance(claim.plan, FleetPlan):
+    if isinstance(instance, PeriodicInstance) and isinstance(claim.plan, PeriodicPlan):
+        verdict = check_periodic(instance, claim.plan)
+    elif isinstance(instance, PeriodicInstance) or isinstance(claim.plan, PeriodicPlan):
+        verdict = Verdict(("The plan is for another kind of instance.",), {}, math.inf)
+    elif isinstance(claim.plan, FleetPlan):
         verdict = check_fleet(instance, claim.plan)
     elif claim.budget is not None or isinstance(claim.plan, HedgedPlan):
         verdict = check_hedged(instance, claim.plan, claim.budget, strict=claim.strict)
@@ -159,7 +172,9 @@ def _claim(document: Mapping[str, Any]) -> Claim:
     terms = {term: checked_term(term, settings[term]) for term in TERMS if term in settings}
     if "max_legs" in settings or "sample_paths" in settings:
         terms["paths"] = ()
-    return Claim(plan, objective, bound, holding, budget, bool(settings.get("strict")), terms)
+    recipe = {name: number(name, settings[name]) for name in RECIPE if name in settings}
+    strict = bool(settings.get("strict"))
+    return Claim(plan, objective, bound, holding, budget, strict, terms, recipe)
 
 
 @contextmanager

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
+from snd_lib.network.fields import name, set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.network.validate import validate
 
 
@@ -22,14 +22,9 @@ class Node:
     y: float | None = None
 
     def __post_init__(self) -> None:
-        _set_names(self, "id")
-        _set_numbers(self, "holding_cost")
-        if (self.x is None) != (self.y is None):
-            raise InputError(f"terminal '{self.id}' has only one of x and y. Give both or neither.")
-        for axis in ("x", "y") if self.x is not None else ():
-            value = getattr(self, axis)
-            sign = -1 if not isinstance(value, str) and value < 0 else 1
-            object.__setattr__(self, axis, sign * number(axis, sign * value))
+        set_names(self, "id")
+        set_numbers(self, "holding_cost")
+        set_position(self)
 
 
 @dataclass(frozen=True)
@@ -49,11 +44,11 @@ class Arc:
     deviation: float | None = None
 
     def __post_init__(self) -> None:
-        _set_ends(self)
-        _set_numbers(self, "travel_time", "capacity", positive=True)
-        _set_numbers(self, "unit_cost", "fixed_cost")
+        set_ends(self)
+        set_numbers(self, "travel_time", "capacity", positive=True)
+        set_numbers(self, "unit_cost", "fixed_cost")
         if self.deviation is not None:
-            _set_numbers(self, "deviation")
+            set_numbers(self, "deviation")
 
     @property
     def ends(self) -> tuple[str, str]:
@@ -82,12 +77,12 @@ class Commodity:
     max_quantity: float | None = None
 
     def __post_init__(self) -> None:
-        _set_names(self, "id")
-        _set_ends(self)
-        _set_numbers(self, "quantity", positive=True)
-        _set_numbers(self, "release", "due")
+        set_names(self, "id")
+        set_ends(self)
+        set_numbers(self, "quantity", positive=True)
+        set_numbers(self, "release", "due")
         if self.late_penalty is not None:
-            _set_numbers(self, "late_penalty")
+            set_numbers(self, "late_penalty")
         _set_range(self, "release")
         _set_range(self, "quantity")
         unit = {
@@ -116,13 +111,7 @@ class Instance:
     hold_at_destination: bool = False
 
     def __post_init__(self) -> None:
-        for table, kind in (("arcs", Arc), ("commodities", Commodity), ("nodes", Node)):
-            rows = tuple(getattr(self, table))
-            if not all(isinstance(row, kind) for row in rows):
-                raise InputError(
-                    f"{table} must hold {kind.__name__} objects. For DataFrames, use from_frames."
-                )
-            object.__setattr__(self, table, rows)
+        set_rows(self, arcs=Arc, commodities=Commodity, nodes=Node)
         if not self.nodes:
             ends = dict.fromkeys(end for arc in self.arcs for end in arc.ends)
             object.__setattr__(self, "nodes", tuple(Node(end) for end in ends))
@@ -164,40 +153,12 @@ class Instance:
         return {node.id: node for node in self.nodes}
 
 
-def name(what: str, value: object) -> str:
-    """An id as text, so that terminal 7 and terminal "7" are the same."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if not isinstance(value, str | Integral):
-        raise InputError(f"{what} is {value!r}. Give a text or a whole number as its name.")
-    if not str(value).strip():
-        raise InputError(f"{what} is missing. Give it a name.")
-    return str(value).strip()
-
-
-def _set_names(row: object, *fields: str) -> None:
-    for attribute in fields:
-        object.__setattr__(row, attribute, name(attribute, getattr(row, attribute)))
-
-
-def _set_numbers(row: object, *fields: str, positive: bool = False) -> None:
-    for attribute in fields:
-        value = number(attribute, getattr(row, attribute), positive=positive)
-        object.__setattr__(row, attribute, value)
-
-
 def _set_range(row: Commodity, least: str) -> None:
     most = f"max_{least}"
     if getattr(row, most) is not None:
-        _set_numbers(row, most)
+        set_numbers(row, most)
         if getattr(row, most) < getattr(row, least):
             raise InputError(
                 f"{most} is {getattr(row, most)}, below the {least} of {getattr(row, least)}. "
                 f"Give the largest {least} itself, not its distance from the smallest."
             )
-
-
-def _set_ends(row: Arc | Commodity) -> None:
-    _set_names(row, "origin", "destination")
-    if row.origin == row.destination:
-        raise InputError(f"origin and destination are both '{row.origin}'. They must differ.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
 from snd_lib.core.numbers import exact, plain
@@ -18,15 +18,24 @@ MOST_DIGITS = 15  # a float holds this many decimal digits exactly
 
 
 def validate(instance: Instance) -> None:
+    validate_tables(instance)
+    _own_costs(instance)
+    _precision(instance)
+    _due_times(instance)
+
+
+def validate_tables(instance: Any) -> None:
+    """What holds in every family that has nodes, arcs and commodities."""
     for table in ("arcs", "commodities"):
         if not getattr(instance, table):
             raise InputError(f"There are no {table}. An instance needs at least one.")
     _unique("nodes", (f"terminal '{node.id}'" for node in instance.nodes))
     _unique("arcs", (f"the arc '{a.origin}' -> '{a.destination}'" for a in instance.arcs))
     _unique("commodities", (f"commodity '{k.id}'" for k in instance.commodities))
-    _references(instance)
-    _precision(instance)
-    _due_times(instance)
+    terminals = {node.id for node in instance.nodes}
+    for table in ("arcs", "commodities"):
+        for index, row in enumerate(getattr(instance, table)):
+            _known(table, index, (row.origin, row.destination), terminals)
 
 
 def _unique(table: str, labels: Iterable[str]) -> None:
@@ -37,13 +46,11 @@ def _unique(table: str, labels: Iterable[str]) -> None:
         seen.add(label)
 
 
-def _references(instance: Instance) -> None:
+def _own_costs(instance: Instance) -> None:
     terminals = {node.id for node in instance.nodes}
     links = {arc.ends for arc in instance.arcs}
-    for index, arc in enumerate(instance.arcs):
-        _known("arcs", index, arc.ends, terminals)
     for index, k in enumerate(instance.commodities):
-        _known("commodities", index, (k.origin, k.destination, *k.holding_costs), terminals)
+        _known("commodities", index, k.holding_costs, terminals)
         for i, j in k.unit_costs.keys() - links:
             cause = f"commodity '{k.id}' has a unit cost for '{i}' -> '{j}', which is not an arc."
             raise RowError("commodities", index, cause + " Add the arc or remove the cost.")

@@ -14,7 +14,7 @@ from snd_lib.core.errors import InputError, require_choice
 from snd_lib.core.mip.solvers import resolve
 from snd_lib.core.numbers import number, whole_number
 from snd_lib.core.options import DEFAULT_GAP, Options
-from snd_lib.files.read import read
+from snd_lib.files.read import read_timed_instance
 from snd_lib.network.instance import Instance
 from snd_lib.reproduce.catalogue import select
 from snd_lib.reproduce.entry import SCALES, Entry, Scale, Setup, lacks
@@ -157,7 +157,7 @@ def _named(instances: Mapping[str, Instance] | Iterable[Any]) -> dict[str, Insta
 
 def _instance(item: object) -> Instance:
     if isinstance(item, str | Path):
-        return read(item)
+        return read_timed_instance(item)
     if not isinstance(item, Instance):
         raise InputError(f"Expected an Instance or a path, got {item!r}.")
     return item

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from snd_lib.core.errors import InputError, RowError, did_you_mean, require_choice
 from snd_lib.core.numbers import common_divisor, fraction, number, whole_number
-from snd_lib.network.instance import Instance, name
+from snd_lib.network.fields import name
+from snd_lib.network.instance import Instance
 
 DUE_TIMES = ("sliding", "fixed")
 TERMS = (

@@ -33,6 +33,7 @@ class Request:
     start: Floats | None = None  # NaN where the caller suggests no value
     presolve: bool = True
     heuristics: bool = True
+    primal: bool = False
 
 
 @dataclass
@@ -44,6 +45,7 @@ class Answer:
     bound: float = -math.inf
     values: Floats | None = None
     duals: Floats | None = None
+    reduced_costs: Floats | None = None
     pool: list[tuple[float, Floats]] = field(default_factory=list)  # each incumbent, as it came
 
 

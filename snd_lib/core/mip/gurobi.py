@@ -132,6 +132,7 @@ class Gurobi:
             answer.objective = model.ObjVal
             if not is_mip:
                 answer.duals, answer.bound = np.array(model.getAttr("Pi", self._rows)), model.ObjVal
+                answer.reduced_costs = np.array(model.getAttr("RC", self._columns))
         if is_mip and answer.outcome in ("optimal", "stopped"):
             answer.bound = _or_infinite(getattr(model, "ObjBound", -GRB.INFINITY))
         return answer

@@ -60,6 +60,7 @@ class Highs:
             # HiGHS times a linear program from its first call, not from this one.
             time_limit=request.seconds + (0.0 if request.is_mip else highs.getRunTime()),
             threads=request.threads or 0,
+            simplex_strategy=0 if request.primal else 1,  # as the basis suggests, or dual
             presolve="choose" if request.presolve else "off",
             **{name: values[request.heuristics] for name, values in _WITHOUT_OR_WITH.items()},
         )
@@ -118,6 +119,7 @@ class Highs:
             answer.objective = info.objective_function_value
             if not is_mip:
                 answer.duals, answer.bound = np.array(solution.row_dual), answer.objective
+                answer.reduced_costs = np.array(solution.col_dual)
         if is_mip and answer.outcome in ("optimal", "stopped"):
             # An untouched info record reads 0, which is no bound.
             answer.bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf

@@ -34,6 +34,7 @@ class Solution:
     values: Floats | None
     duals: Floats | None
     earlier: tuple[Solution, ...] = ()
+    reduced_costs: Floats | None = None
 
     def __getitem__(self, expression: Expr) -> float:
         if self.values is None:
@@ -138,11 +139,13 @@ class Model:
         relax: bool = False,
         seconds: float = math.inf,
         heuristics: bool = True,
+        primal: bool = False,
     ) -> Solution:
         """Solve within the run's deadline, and within `seconds`.
 
         `relax` ignores integrality. `start` suggests values, for all variables or some.
-        Without `heuristics`, the solver spends its time on the bound.
+        Without `heuristics`, the solver spends its time on the bound. `primal` says that the last
+        solution is still feasible, as after adding columns, which HiGHS does not look for.
         """
         run = run if isinstance(run, Run) else Run(run or Options())
         if run.over:
@@ -157,6 +160,7 @@ class Model:
                 threads=run.options.threads,
                 start=self._dense(start) if start else None,
                 heuristics=heuristics,
+                primal=primal,
             )
             answer = self._call(request, run, relax)
             if answer.outcome == "infeasible":  # presolve has been known to say so wrongly
@@ -167,7 +171,15 @@ class Model:
             for objective, values in answer.pool[-2::-1]
         )
         objective = answer.objective + self._constant
-        return Solution(answer.outcome, objective, bound, answer.values, answer.duals, earlier)
+        return Solution(
+            answer.outcome,
+            objective,
+            bound,
+            answer.values,
+            answer.duals,
+            earlier,
+            answer.reduced_costs,
+        )
 
     def write(self, path: str | Path, solver: str = "highs") -> None:
         """Export to an .lp or .mps file."""
@@ -223,7 +235,7 @@ class Model:
 
     def _answer_without_variables(self) -> Answer:
         if all(lo <= 0 <= up for lo, up in zip(self._row_lower, self._row_upper, strict=True)):
-            return Answer("optimal", 0.0, 0.0, np.zeros(0), np.zeros(self.rows))
+            return Answer("optimal", 0.0, 0.0, np.zeros(0), np.zeros(self.rows), np.zeros(0))
         return Answer("infeasible")
 
 

@@ -8,7 +8,7 @@ from snd_lib.campaign.continuous import instance_case
 from snd_lib.campaign.job import Case
 from snd_lib.campaign.table import Runs
 from snd_lib.files.datasets import datasets
-from snd_lib.files.read import read
+from snd_lib.files.read import read_timed_instance
 from snd_lib.network.instance import Instance
 from snd_lib.reproduce.entry import Setup, lacks, more_runs
 from snd_lib.reproduce.shu.recipes import stand_in
@@ -42,7 +42,9 @@ class Budgeted(NamedTuple):
 def network(name: str) -> Instance:
     """One of the Canad R files, such as "R4.1"."""
     number, _, index = name[1:].partition(".")
-    return read(datasets(["canad"])[0].folder / "R" / f"r{int(number):02}.{index}.dow")
+    return read_timed_instance(
+        datasets(["canad"])[0].folder / "R" / f"r{int(number):02}.{index}.dow"
+    )
 
 
 @lru_cache(maxsize=3)

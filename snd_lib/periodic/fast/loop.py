@@ -1,0 +1,39 @@
+"""The fast method, from the first bound to the proof."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from snd_lib.periodic import milp, tree
+from snd_lib.periodic.fast.improve import Improver
+from snd_lib.periodic.fast.root import strengthen
+from snd_lib.periodic.master import Master
+from snd_lib.periodic.search import PeriodicStep, Search
+
+TINY = 300  # flow variables, up to which the plain MILP is quickest
+VARIABLES_PER_FAILURE = 100  # the dearer the MILP, the longer the neighbourhood search goes on
+ROOT_SHARE = 0.2  # of the time limit
+LEAST_RISE = 3e-4
+
+
+def steps(search: Search) -> Iterator[PeriodicStep]:
+    grid, run = search.grid, search.run
+    if (size := milp.size(grid)) <= TINY:
+        yield from milp.steps(search)
+        return
+    master = Master.from_express(grid, run)
+    root = master.relaxation()
+    search.prove(root.bound)
+    search.round(root.trucks)
+    yield search.step("Column generation gives a bound, and rounding a plan.", root.trucks)
+    seconds = ROOT_SHARE * run.remaining
+    master, root = yield from strengthen(search, master, root, LEAST_RISE, seconds)
+    cuts = [week.binding(root.solution) for week in master.weeks]
+    yield from Improver(search, master, root).steps(size / VARIABLES_PER_FAILURE)
+    if search.closed:
+        return
+    if size > milp.MOST_VARIABLES:
+        yield from tree.steps(search, master)
+    else:  # a service whose first truck costs more than the gap is in no better plan
+        idle = (root.reduced > search.bounds.upper - root.bound + 1e-6) & (search.trucks == 0)
+        yield from milp.steps(search, cuts, np.flatnonzero(idle).tolist())

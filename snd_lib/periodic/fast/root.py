@@ -1,0 +1,46 @@
+"""The root: alternate column generation and cuts while the bound rises."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from snd_lib.core.run import SEED
+from snd_lib.periodic.fast.flips import flipped_cuts
+from snd_lib.periodic.fleet import fractional
+from snd_lib.periodic.master import Master, Round
+from snd_lib.periodic.search import PeriodicStep, Search
+from snd_lib.periodic.separation import linking_cuts, minimum_cuts, strongest
+
+CUTS_PER_SHIPMENT = 3
+STARTS_PER_FRACTION = 3
+MOST_STARTS = 600
+SLIM_EVERY = 3
+
+
+def strengthen(
+    search: Search, master: Master, last: Round, rise: float, seconds: float
+) -> Generator[PeriodicStep, None, tuple[Master, Round]]:
+    """Cut until three rounds together lift the bound by less than the share `rise`."""
+    random, bounds = np.random.default_rng(SEED), [last.bound]
+    deadline = search.run.seconds + seconds
+    while not search.closed and search.run.seconds < deadline and len(fractional(last.trucks)):
+        starts = min(MOST_STARTS, STARTS_PER_FRACTION * len(fractional(last.trucks)))
+        for week, point in master.points(last):
+            cuts = [*minimum_cuts(point, search.run)] if len(bounds) > 1 else []
+            if len(bounds) > 2:
+                binding, own = week.binding(last.solution), starts // len(master.weeks)
+                cuts += flipped_cuts(point, binding, own, random, search.run)
+            cuts = strongest(cuts, point, CUTS_PER_SHIPMENT * len(point.x))
+            for cut in (*linking_cuts(point), *cuts):
+                week.add_cut(cut, master.z)
+        last = master.relaxation()
+        bounds.append(last.bound)
+        search.prove(last.bound)
+        yield search.step("Linking and cut-set inequalities lift the bound.", last.trucks)
+        if len(bounds) > 3 and bounds[-1] < bounds[-4] * (1 + rise):
+            break
+        if len(bounds) % SLIM_EVERY == 0:
+            master = master.slimmed(last)
+            last = master.relaxation()
+    master = master.slimmed(last)
+    return master, master.relaxation()

@@ -1,0 +1,44 @@
+"""Several solves under one deadline."""
+
+import math
+from dataclasses import replace
+
+from snd_lib.core.errors import SolverError
+from snd_lib.core.run import Run
+from snd_lib.periodic.evaluate import Timetable
+from snd_lib.periodic.instance import PeriodicInstance
+from snd_lib.periodic.solve import PeriodicResult, conclude, prepare
+
+
+class Series:
+    """Each solve gets a `share` of the time that is left. An interrupt leaves none for the rest."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    def attempt(
+        self,
+        instance: PeriodicInstance,
+        method: str = "auto",
+        share: float = 1,
+        start: Timetable | None = None,
+    ) -> PeriodicResult:
+        left = self.run.remaining
+        limit = None if math.isinf(left) else share * left
+        part = Run(replace(self.run.options, time_limit=limit), interrupted=self.run.interrupted)
+        result = conclude(prepare(instance, method, part), method, start)
+        self.run.interrupted = part.interrupted
+        return result
+
+    def solve(
+        self,
+        instance: PeriodicInstance,
+        method: str = "auto",
+        share: float = 1,
+        start: Timetable | None = None,
+    ) -> PeriodicResult:
+        """Like `attempt`, where nothing can follow without a plan."""
+        result = self.attempt(instance, method, share, start)
+        if result.plan is None:
+            raise SolverError("The run ended before it had a plan. Give it more time.")
+        return result
