@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce bench bench-robust bench-fleets
+.PHONY: lab notebooks test lint reproduce bench bench-robust bench-fleets bench-periodic
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -34,6 +34,9 @@ bench-robust: $(READY)
 
 bench-fleets: $(READY)
 	$(BIN)/python bench/fleets.py --jobs $(JOBS)
+
+bench-periodic: $(READY)
+	$(BIN)/python bench/periodic.py $(DATA) --jobs $(JOBS)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"

@@ -25,6 +25,11 @@ class Measured(NamedTuple):
     gap: float
     megabytes: float
     note: str
+    gaps: tuple[tuple[float, float], ...]  # the seconds and the gap at each step with a plan
+
+    def within(self, gap: float) -> float:
+        """When the run was first proved within `gap`."""
+        return next((seconds for seconds, then in self.gaps if then <= gap), float("inf"))
 
     def __str__(self) -> str:
         return f"{self.seconds:7.2f} s {self.gap:7.2%} {self.megabytes:5.0f} MB"
@@ -59,8 +64,16 @@ def measure(verb: str, path: Path, **flags: object) -> Measured:
     plans = (mark["seconds"] for mark in result["history"] if mark["objective"] is not None)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     first_plan = next(plans, result["seconds"])
+    marks = (m for m in result["history"] if m["objective"] and m["bound"] is not None)
+    gaps = tuple((m["seconds"], 1 - m["bound"] / m["objective"]) for m in marks)
     return Measured(
-        result["seconds"], process_seconds, first_plan, result["gap"], megabytes, result["note"]
+        result["seconds"],
+        process_seconds,
+        first_plan,
+        result["gap"],
+        megabytes,
+        result["note"],
+        gaps,
     )
 
 

@@ -35,6 +35,12 @@ SLIPS = {
     "07.1": ("min(delay, budget)", "delay", "always ready sooner"),
     "07.2": ("own[k] + shared", "own[k]", "more room"),
     "07.3": ("ready > due", "depart > due", "late"),
+    "08.1": ("away[destination] -= count", "pass", "a truck that arrives"),
+    "08.2": ("parked[hub, days] if day == 1", "model.var() if day == 1", "cannot repeat"),
+    "08.3": ("sorted(legs, key=lambda leg: leg[0][1])", "legs", "in any order"),
+    "09.1": ("max(0, quantity - capacity * n)", "(quantity - capacity * n)", "would cost"),
+    "09.2": ("cost - total(", "cost + total(", "θ"),
+    "09.3": (" / math.sqrt(len(sample))", "", "too wide"),
     "11.1": ("printed + 0.05", "printed + 0.5", "but you allow it"),
     "11.2": ("max(0, least)", "least", "make the optimum cheaper"),
     "11.3": (", sort_keys=True", "", "another order"),
@@ -106,3 +112,12 @@ def test_a_failing_notebook_is_reported(tmp_path, monkeypatch):
     monkeypatch.setattr(notebooks, "bundled", lambda _: tmp_path)
     (outcome,) = notebooks.execute_all(notebooks.select(), tmp_path / "out", "highs")
     assert "ValueError: highs" in outcome.error
+
+
+def test_a_kernel_that_dies_at_its_start_is_started_again(tmp_path, monkeypatch):
+    errors = iter([f"RuntimeError: {notebooks.NO_KERNEL}", "", "a third start"])
+    monkeypatch.setattr(
+        notebooks, "_execute_once", lambda _, out, *__: notebooks.Execution(out, 0, next(errors))
+    )
+    (outcome,) = notebooks.execute_all(notebooks.lessons()[:1], tmp_path, "highs")
+    assert outcome.error == ""

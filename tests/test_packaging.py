@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import snd_lib
-from snd_lib import course, reproduce, travel_times, vehicle_paths, viz
+from snd_lib import course, periodic, reproduce, travel_times, vehicle_paths, viz
 from snd_lib.course.notebooks import select
 
 ROOT = Path(__file__).parents[1]
@@ -40,7 +40,9 @@ def test_importing_the_kit_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize("package", [snd_lib, viz, course, reproduce, travel_times, vehicle_paths])
+@pytest.mark.parametrize(
+    "package", [snd_lib, viz, course, reproduce, travel_times, vehicle_paths, periodic]
+)
 def test_the_reference_covers_the_public_api(package):
     reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in package.__all__ if f"`{name}" not in reference] == []

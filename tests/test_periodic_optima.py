@@ -110,7 +110,9 @@ def test_wait_and_see_then_stochastic_then_mean_value(seed):
     stochastic = solve(instance, "mip").objective
     assert foresight - 1e-6 <= stochastic <= naive["probability"] @ naive["total"] + 1e-6
     worth = periodic.information(instance, "mip", gap=0, progress=False)
-    assert (worth.wait_and_see, worth.stochastic.objective) == pytest.approx((foresight, stochastic))
+    assert (worth.wait_and_see, worth.stochastic.objective) == pytest.approx(
+        (foresight, stochastic)
+    )
     assert worth.for_the_mean.objective == pytest.approx(for_the_mean.objective)
     assert worth.evpi_range == pytest.approx((stochastic - foresight,) * 2, abs=1e-5)
     assert worth.vss >= -1e-6

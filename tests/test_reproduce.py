@@ -9,12 +9,14 @@ import pytest
 
 import snd_lib as snd
 from snd_lib import reproduce
+from snd_lib.campaign.periodic import SWEEPS, sweep_job
 from snd_lib.cli import main
 from snd_lib.reproduce import findings
 from snd_lib.reproduce.catalogue import select
 from snd_lib.reproduce.claims import Claim, Evidence, assess
 from snd_lib.reproduce.entry import Setup
 from snd_lib.reproduce.findings import Basis
+from snd_lib.reproduce.rajabighamchi.figures import FIGURES
 from snd_lib.reproduce.shu.holding import claims, columns, examples, experiment, thinned
 from snd_lib.reproduce.shu.robust import instances
 
@@ -232,3 +234,25 @@ def test_chapter_3_runs_on_stand_ins(nowhere, monkeypatch):
     assert values["stand-in: UBD %"] <= 1e-2 >= -values["stand-in: ND %"]
     assert values["Γ = 5: robust worst case"] <= values["Γ = 5: stochastic worst case"] * 1.0001
     assert all(entry.figures for entry in report.entries)
+
+
+def test_the_periodic_figures_rest_on_computed_sweeps(nowhere):
+    (entry,) = reproduce.run("rajabighamchi/figure-3", solver="highs", progress=False).entries
+    fleets = [row.findings["ours"].value for row in entry.rows if row.column == "trucks"]
+    assert (entry.status, len(fleets), len(entry.figures)) == ("trend", 4, 1)
+    assert fleets[0] < fleets[-1]
+    listed = set(reproduce.catalogue("rajabighamchi")["id"].str.partition("/")[2])
+    assert listed == {"table-6", "table-7", *(f"figure-{n}" for n in range(1, 11))}
+
+
+@pytest.mark.parametrize("sweep", SWEEPS)
+def test_each_periodic_sweep_measures_what_its_figures_draw(sweep):
+    plotted = [each for each in FIGURES if each.sweep.name == sweep]
+    levels = plotted[0].sweep.levels[0]
+    sizes = {name: values[0] for name, values in plotted[0].sweep.sizes.items()}
+    made = sweep_job(None, sweep, levels, snd.Options(solver="highs"), **sizes)
+    name = "parts-week" if sweep == "hub-sweep" else "three-hubs"  # whose hubs cannot shrink far
+    measured = made.measure(snd.example(name), sweep, made.settings)
+    assert (measured.status, [point["level"] for point in measured.trace]) == ("optimal", [*levels])
+    assert {name for each in plotted for name in each.measures} <= measured.trace[-1].keys()
+    json.dumps(measured.trace, allow_nan=False)

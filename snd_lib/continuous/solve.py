@@ -13,7 +13,7 @@ from snd_lib.core.result import Result, Setting
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Step
 from snd_lib.network.generate import with_holding
-from snd_lib.network.instance import Instance
+from snd_lib.network.instance import Instance, require_timed
 from snd_lib.network.plan import Plan
 from snd_lib.network.ticks import Ticks
 
@@ -103,8 +103,7 @@ def conclude(
 def _prepare(
     instance: Instance, method: str, step: float | None, holding: float | None
 ) -> tuple[str, Ticks]:
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an Instance, got {instance!r}. For a file, use read(path).")
+    require_timed(instance)
     require_choice("method", method, METHODS)
     if step is not None and method != "time-indexed":
         raise InputError("A step applies only to the time-indexed method. Choose that method.")

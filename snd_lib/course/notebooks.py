@@ -18,6 +18,7 @@ from snd_lib.files.disk import read_text, require_writable, write_text
 
 CELL_SECONDS = 180
 NOTEBOOK_SECONDS = 600
+KERNEL_STARTS, NO_KERNEL = 3, "Kernel died before replying to kernel_info"
 _PATTERN = "[0-9][0-9]_*.ipynb"
 
 
@@ -82,6 +83,17 @@ def _register_kernel(jupyter: Path) -> None:
 
 
 def _execute(source: Path, output: Path, solver: str, environment: dict[str, str]) -> Execution:
+    """Jupyter picks a kernel's ports before it binds them, so a start can lose them to another."""
+    for _ in range(KERNEL_STARTS):
+        execution = _execute_once(source, output, solver, environment)
+        if NO_KERNEL not in execution.error:
+            break
+    return execution
+
+
+def _execute_once(
+    source: Path, output: Path, solver: str, environment: dict[str, str]
+) -> Execution:
     command = [sys.executable, "-m", "papermill", str(source), str(output), "--kernel", "python3"]
     command += ["--no-progress-bar", "--execution-timeout", str(CELL_SECONDS)]
     command += ["--parameters", "solver", solver]

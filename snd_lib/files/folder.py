@@ -5,8 +5,14 @@ from pathlib import Path
 from snd_lib.core.errors import InputError
 from snd_lib.files.csv_table import csv_text, headers_of, read_csv
 from snd_lib.files.disk import staged
-from snd_lib.files.instance_tables import ANY_ARCS, AnyInstance, from_tables, layout, to_tables
-from snd_lib.files.rows import REQUIRED_TABLES
+from snd_lib.files.instance_tables import (
+    ANY_ARCS,
+    REQUIRED_TABLES,
+    AnyInstance,
+    from_tables,
+    layout,
+    to_tables,
+)
 
 
 def read_folder(folder: Path) -> AnyInstance:

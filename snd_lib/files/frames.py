@@ -8,8 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from snd_lib.core.errors import InputError
 from snd_lib.files import timed_tables
-from snd_lib.files.instance_tables import AnyInstance, from_tables, layout, to_tables
-from snd_lib.files.rows import REQUIRED_TABLES
+from snd_lib.files.instance_tables import (
+    REQUIRED_TABLES,
+    AnyInstance,
+    from_tables,
+    layout,
+    to_tables,
+)
 from snd_lib.files.table import Columns, Row, Table, listed, match_headers
 from snd_lib.network.instance import Commodity, Instance
 

@@ -10,6 +10,7 @@ from snd_lib.network.instance import Instance
 from snd_lib.periodic.instance import PeriodicInstance
 
 AnyInstance = Instance | PeriodicInstance
+REQUIRED_TABLES = ("arcs", "commodities")
 ANY_ARCS = Columns(timed_tables.TABLES["arcs"].required, periodic_tables.TELLTALES)
 
 
@@ -23,6 +24,9 @@ def layout(arc_headers: Iterable[object]) -> Mapping[str, Columns]:
 
 def from_tables(source: str, tables: Mapping[str, Table], default_name: str = "") -> AnyInstance:
     """Build and validate an instance. An error names the place of the row at fault."""
+    for table in REQUIRED_TABLES:
+        if not tables[table].rows:
+            raise InputError(f"{tables[table].source}: there are no {table}. Add at least one row.")
     periodic = layout(c for row in tables["arcs"].rows for c in row.cells) is periodic_tables.TABLES
     read = periodic_tables.from_tables if periodic else timed_tables.from_tables
     return read(source, tables, default_name)

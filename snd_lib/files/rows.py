@@ -7,8 +7,6 @@ from typing import Any, TypeVar
 from snd_lib.core.errors import InputError, RowError
 from snd_lib.files.table import Columns, Table, located
 
-REQUIRED_TABLES = ("arcs", "commodities")
-
 T = TypeVar("T")
 
 
@@ -22,9 +20,6 @@ def build(kind: Callable[..., T], table: Table | None, columns: Columns) -> list
 
 def assemble(source: str, tables: Mapping[str, Table], make: Callable[[], T]) -> T:
     """The instance that `make` returns. An error names the place of the row at fault."""
-    for table in REQUIRED_TABLES:
-        if not tables[table].rows:
-            raise InputError(f"{tables[table].source}: there are no {table}. Add at least one row.")
     try:
         return make()
     except RowError as error:

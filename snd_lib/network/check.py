@@ -42,8 +42,8 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     """Recompute a plan's feasibility and cost."""
     if not isinstance(plan, Plan):
         raise InputError(
-            f"Expected a Plan, not {type(plan).__name__}. Give a result's plan, and for vehicle "
-            "paths use vehicle_paths.check."
+            f"Expected a Plan, not {type(plan).__name__}. Give a result's plan. Other families "
+            "have their own: vehicle_paths.check and periodic.check."
         )
     known = {commodity.id for commodity in instance.commodities}
     violations = [

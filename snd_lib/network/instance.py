@@ -153,6 +153,14 @@ class Instance:
         return {node.id: node for node in self.nodes}
 
 
+def require_timed(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"Expected an Instance, got {instance!r}. For a file, use read(path), and for "
+            "scheduled trucks and express, snd_lib.periodic."
+        )
+
+
 def _set_range(row: Commodity, least: str) -> None:
     most = f"max_{least}"
     if getattr(row, most) is not None:

@@ -99,6 +99,7 @@ def with_scenarios(
 
 def with_express(instance: PeriodicInstance, factor: float) -> PeriodicInstance:
     """Every express price times `factor`, as in §6.3.2."""
+    require_periodic(instance)
     factor = number("express_factor", factor)
     links = [
         a if a.express_cost is None else replace(a, express_cost=round(a.express_cost * factor, 9))
@@ -109,6 +110,7 @@ def with_express(instance: PeriodicInstance, factor: float) -> PeriodicInstance:
 
 def with_hub_capacity(instance: PeriodicInstance, capacity: float | None) -> PeriodicInstance:
     """Every hub with this storage capacity, as in §6.3.3. None is no limit."""
+    require_periodic(instance)
     return replace(instance, nodes=[replace(n, storage_capacity=capacity) for n in instance.nodes])
 
 

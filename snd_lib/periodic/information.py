@@ -65,7 +65,7 @@ class Information:
                 return "unbounded: the timetable for the mean cannot serve some scenario"
             least, most = (f"{end / cost:z.1%}" for end in proved)
             within = f", proved between {least} and {most}" * (least != most)
-            return f"{show(round(value, 6))} ({value / cost:z.1%}{within})"
+            return f"{show(round(value, 6) + 0.0)} ({value / cost:z.1%}{within})"
 
         lines = {
             "wait and see": show(self.wait_and_see),

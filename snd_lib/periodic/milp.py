@@ -59,9 +59,9 @@ def require_size(variables: int) -> None:
         raise TooLargeError(f"This model would have {variables:,} variables. Use the method auto.")
 
 
-def build(grid: Grid, run: Run) -> tuple[Model, list[Var], list[Flow]]:
+def build(grid: Grid, run: Run | None = None) -> tuple[Model, list[Var], list[Flow]]:
     require_size(size(grid))
-    model = Model()
+    model, run = Model(), run or Run()
     z, _ = add_fleet(model, grid)
     flows = [add_flows(model, grid, z, quantity, run) for quantity in grid.quantity]
     for probability, flow in zip(grid.probability, flows, strict=True):

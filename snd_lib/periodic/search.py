@@ -13,6 +13,7 @@ from snd_lib.core.steps import Bounds, Step
 from snd_lib.periodic.check import certify, check
 from snd_lib.periodic.fleet import Rotations
 from snd_lib.periodic.grid import Flows, Grid
+from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.plan import PeriodicPlan, Ride, Service
 from snd_lib.periodic.pricing import by_express
 from snd_lib.periodic.recourse import Recourse
@@ -51,6 +52,7 @@ class PeriodicStep(Step[PeriodicPlan]):
     """
 
     event: str
+    instance: PeriodicInstance = field(repr=False)
     trucks: Mapping[Service, float] = field(default_factory=dict, repr=False)
     relaxed: float | None = None
     prices: Mapping[Service, float] = field(default_factory=dict, repr=False)
@@ -129,5 +131,12 @@ class Search:
         shown = self.grid.by_service(self.trucks if trucks is None else trucks)
         log = self.log, len(self.log)
         return PeriodicStep(
-            self._iteration, self.run.seconds, self.bounds, event, shown, _log=log, **more
+            self._iteration,
+            self.run.seconds,
+            self.bounds,
+            event,
+            self.grid.instance,
+            shown,
+            _log=log,
+            **more,
         )

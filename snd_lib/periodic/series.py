@@ -1,9 +1,11 @@
 """Several solves under one deadline."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict
+from typing import Any
 
 from snd_lib.core.errors import SolverError
+from snd_lib.core.options import Options
 from snd_lib.core.run import Run
 from snd_lib.periodic.evaluate import Timetable
 from snd_lib.periodic.instance import PeriodicInstance
@@ -16,6 +18,10 @@ class Series:
     def __init__(self, run: Run) -> None:
         self.run = run
 
+    def options(self, share: float) -> dict[str, Any]:
+        left = self.run.remaining
+        return asdict(self.run.options) | {"time_limit": None if math.isinf(left) else share * left}
+
     def attempt(
         self,
         instance: PeriodicInstance,
@@ -23,9 +29,7 @@ class Series:
         share: float = 1,
         start: Timetable | None = None,
     ) -> PeriodicResult:
-        left = self.run.remaining
-        limit = None if math.isinf(left) else share * left
-        part = Run(replace(self.run.options, time_limit=limit), interrupted=self.run.interrupted)
+        part = Run(Options(**self.options(share)), interrupted=self.run.interrupted)
         result = conclude(prepare(instance, method, part), method, start)
         self.run.interrupted = part.interrupted
         return result

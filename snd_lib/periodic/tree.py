@@ -68,6 +68,7 @@ class Tree:
 
     def bound(self, node: TreeNode, bound: float) -> TreeNode:
         node = node._replace(bound=max(node.bound, bound))
+        self.search.log.append(node)
         self._prove(node.bound)
         return node
 

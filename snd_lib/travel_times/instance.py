@@ -1,15 +1,14 @@
 """What an instance needs when its travel times are uncertain."""
 
-from snd_lib.core.errors import IncompleteError, InputError
-from snd_lib.network.instance import Instance
+from snd_lib.core.errors import IncompleteError
+from snd_lib.network.instance import Instance, require_timed
 
 GENERATE = "`snd generate robust` (with_uncertainty in Python) draws them as the thesis does"
 
 
 def require_uncertainty(instance: Instance, strict: bool = False) -> None:
     """Strict robustness allows no lateness, so it needs no penalties."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an Instance, got {instance!r}. For a file, use read(path).")
+    require_timed(instance)
     arcs = {f"arc '{arc.origin}' -> '{arc.destination}'": arc for arc in instance.arcs}
     _require_all("arcs", "deviation", {name: arc.deviation for name, arc in arcs.items()})
     for name, arc in arcs.items():

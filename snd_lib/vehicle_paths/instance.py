@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from snd_lib.core.errors import InputError, RowError, did_you_mean, require_choice
 from snd_lib.core.numbers import common_divisor, fraction, number, whole_number
 from snd_lib.network.fields import name
-from snd_lib.network.instance import Instance
+from snd_lib.network.instance import Instance, require_timed
 
 DUE_TIMES = ("sliding", "fixed")
 TERMS = (
@@ -86,6 +86,7 @@ class FleetInstance(Instance):
 
 def with_fleet(instance: Instance, **changes: Any) -> FleetInstance:
     """The instance with other `paths` or terms, named as in `FleetInstance`. The rest stays."""
+    require_timed(instance)
     for change in changes:
         require_choice("term", change, ("paths", *TERMS))
     if isinstance(instance, FleetInstance) and not changes:

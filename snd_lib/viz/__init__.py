@@ -6,14 +6,17 @@ from snd_lib.viz.ddd import ddd_step
 from snd_lib.viz.delays import ripple
 from snd_lib.viz.flat import network
 from snd_lib.viz.fleets import copies, fleet, response
+from snd_lib.viz.levers import Levers
 from snd_lib.viz.sliders import Adversary, Releases
 from snd_lib.viz.spacetime import space_time
 from snd_lib.viz.stepper import Stepper
 from snd_lib.viz.style import figure
 from snd_lib.viz.timeline import timeline
+from snd_lib.viz.weekly import week
 
 __all__ = [
     "Adversary",
+    "Levers",
     "Releases",
     "Stepper",
     "cell_step",
@@ -28,4 +31,5 @@ __all__ = [
     "ripple",
     "space_time",
     "timeline",
+    "week",
 ]

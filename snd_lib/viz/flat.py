@@ -7,28 +7,34 @@ import networkx as nx
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
+from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.viz.style import BLUE, GREY, INK, figure, key, legend, literal
 
 MOST_LABELS = 40
 Point = tuple[float, float]
 
 
-def network(instance: Instance, plan: Plan | None = None, *, title: str | None = None) -> Figure:
+def network(
+    instance: Instance | PeriodicInstance, plan: Plan | None = None, *, title: str | None = None
+) -> Figure:
     """Terminals and arcs with their travel times; with a plan, the vehicles on each arc."""
     canvas, ax = figure(instance.name if title is None else title, height=4.8)
     places = _positions(instance)
     vehicles: Counter[tuple[str, str]] = Counter()
-    for dispatch in plan.dispatches(instance) if plan else ():
+    if plan and not isinstance(instance, Instance):
+        raise InputError("The map takes no periodic plan. Draw that with viz.week.")
+    for dispatch in plan.dispatches(instance) if plan and isinstance(instance, Instance) else ():
         vehicles[dispatch.origin, dispatch.destination] += dispatch.vehicles
     times = {arc.ends: arc.travel_time for arc in instance.arcs}
     labelled = len(vehicles or times) <= MOST_LABELS
     for (i, j), time in times.items():
-        same_back = times.get((j, i)) == time
+        same_back = (j, i) in times and times[j, i] == time
         if not (same_back and i > j):
-            label = show(time) if labelled and not plan else ""
+            label = show(time) if time and labelled and not plan else ""
             bent = (j, i) in times and not same_back
             _link(ax, places, (i, j), label, GREY, 1, "-" if same_back else "-|>", bent)
     for (i, j), count in vehicles.items():
@@ -50,7 +56,7 @@ def network(instance: Instance, plan: Plan | None = None, *, title: str | None =
     return canvas
 
 
-def _positions(instance: Instance) -> dict[str, Point]:
+def _positions(instance: Instance | PeriodicInstance) -> dict[str, Point]:
     placed = {n.id: (n.x, n.y) for n in instance.nodes if n.x is not None and n.y is not None}
     if len(placed) == len(instance.nodes):
         return placed

@@ -12,14 +12,15 @@ from snd_lib.continuous.cells.record import CellStep
 from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Step
+from snd_lib.periodic.search import PeriodicStep
 from snd_lib.travel_times.evaluate import Replay
 from snd_lib.travel_times.referee import DuelStep
 from snd_lib.vehicle_paths.duel import PathStep
 from snd_lib.vehicle_paths.evaluate import Response
-from snd_lib.viz import cells, ddd, delays, fleets
+from snd_lib.viz import branching, cells, ddd, delays, fleets
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
-from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets
+from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets, selection_slider
 
 Frame = TypeVar("Frame")
 
@@ -65,13 +66,8 @@ class Stepper(Generic[Frame]):
     def widget(self) -> Any:
         import ipywidgets as w
 
-        slider = w.SelectionSlider(
-            options=[(label, index) for index, label in enumerate(self.labels)],
-            value=self._start,
-            description=self._name,
-            style={"description_width": "initial"},
-            layout={"width": "28em"},
-        )
+        options = [(label, index) for index, label in enumerate(self.labels)]
+        slider = selection_slider(self._name, options, self._start)
         back, forward = (w.Button(description=text) for text in ("◀ Back", "Next ▶"))
         image, caption = picture_widgets()
 
@@ -111,6 +107,8 @@ def _views(
         return fleets.path_step, fleets.describe
     if isinstance(frames[0], Response):
         return fleets.response, lambda outcome: [str(outcome)]
+    if isinstance(frames[0], PeriodicStep):
+        return branching.periodic_step, branching.describe
     if isinstance(frames[0], Step):
         return lambda step: convergence(s for s in frames if s.iteration <= step.iteration), None
     raise InputError("These frames are not an algorithm's steps. Give a function that draws one.")

@@ -32,6 +32,22 @@ def picture_widgets() -> tuple[Any, Any]:
     return w.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"}), w.HTML()
 
 
+def selection_slider(
+    name: str, options: Sequence[tuple[str, Any]], index: int, live: bool = True
+) -> Any:
+    """Over labelled values. Unless `live`, it reports a value only when it is let go."""
+    import ipywidgets as w
+
+    return w.SelectionSlider(
+        options=options,
+        index=index,
+        description=name,
+        continuous_update=live,
+        style={"description_width": "initial"},
+        layout={"width": "28em"},
+    )
+
+
 def dial_panel(
     dials: Sequence[Dial], view: Callable[[Sequence[float]], Picture], worst: Sequence[float]
 ) -> Any:

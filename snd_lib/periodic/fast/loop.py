@@ -13,7 +13,6 @@ from snd_lib.periodic.search import PeriodicStep, Search
 TINY = 300  # flow variables, up to which the plain MILP is quickest
 VARIABLES_PER_FAILURE = 100  # the dearer the MILP, the longer the neighbourhood search goes on
 ROOT_SHARE = 0.2  # of the time limit
-LEAST_RISE = 3e-4
 
 
 def steps(search: Search) -> Iterator[PeriodicStep]:
@@ -27,7 +26,7 @@ def steps(search: Search) -> Iterator[PeriodicStep]:
     search.round(root.trucks)
     yield search.step("Column generation gives a bound, and rounding a plan.", root.trucks)
     seconds = ROOT_SHARE * run.remaining
-    master, root = yield from strengthen(search, master, root, LEAST_RISE, seconds)
+    master, root = yield from strengthen(search, master, root, seconds)
     cuts = [week.binding(root.solution) for week in master.weeks]
     yield from Improver(search, master, root).steps(size / VARIABLES_PER_FAILURE)
     if search.closed:

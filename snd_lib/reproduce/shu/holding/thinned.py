@@ -5,11 +5,9 @@ from itertools import product
 
 from snd_lib.campaign.continuous import instance_case
 from snd_lib.campaign.job import Case
-from snd_lib.files.datasets import datasets
-from snd_lib.files.read import read
 from snd_lib.network.generate import FLEXIBILITY, with_connectivity
 from snd_lib.reproduce.entry import Setup, lacks
-from snd_lib.reproduce.shu.recipes import stand_in
+from snd_lib.reproduce.networks import canad, stand_in
 from snd_lib.reproduce.sources import published
 
 DISTRIBUTIONS = tuple(FLEXIBILITY)
@@ -27,7 +25,7 @@ def cases(setup: Setup) -> list[Case]:
         bases, kind = {f"s{n}": stand_in(n, commodities=15) for n in range(STAND_INS)}, "stand-in"
     elif not lacks("canad"):
         names = published("shu/table-2.2")["class"] if setup.scale == "paper" else STANDARD_CLASSES
-        bases = {name: read(datasets(["canad"])[0].folder / "C" / f"{name}.dow") for name in names}
+        bases = {name: canad(name) for name in names}
     found = []
     for name, draw, distribution, level in product(
         bases, range(setup.pick(1, 1, 3)), DISTRIBUTIONS, range(1, len(NETWORKS) + 1)

@@ -7,11 +7,8 @@ from typing import NamedTuple
 from snd_lib.campaign.continuous import instance_case
 from snd_lib.campaign.job import Case
 from snd_lib.campaign.table import Runs
-from snd_lib.files.datasets import datasets
-from snd_lib.files.read import read_timed_instance
-from snd_lib.network.instance import Instance
 from snd_lib.reproduce.entry import Setup, lacks, more_runs
-from snd_lib.reproduce.shu.recipes import stand_in
+from snd_lib.reproduce.networks import canad, stand_in
 from snd_lib.travel_times.generate import LEVELS, spread, thesis_budget, thesis_instance
 
 GAP = 1e-4
@@ -39,14 +36,6 @@ class Budgeted(NamedTuple):
     budget: int
 
 
-def network(name: str) -> Instance:
-    """One of the Canad R files, such as "R4.1"."""
-    number, _, index = name[1:].partition(".")
-    return read_timed_instance(
-        datasets(["canad"])[0].folder / "R" / f"r{int(number):02}.{index}.dow"
-    )
-
-
 @lru_cache(maxsize=3)
 def cases(setup: Setup, size: Size) -> Sequence[Budgeted]:
     """The quick scale has class R4 alone, or without the download a stand-in for it."""
@@ -56,7 +45,7 @@ def cases(setup: Setup, size: Size) -> Sequence[Budgeted]:
     each, found = setup.pick(QUICK_INSTANCES, size.instances, PAPER_INSTANCES), []
     for file, level, seed in spread(size.classes[:1] if quick else size.classes, each):
         group = STAND_IN if absent else file.partition(".")[0]
-        base = stand_in(seed, commodities=10) if absent else network(file)
+        base = stand_in(seed, commodities=10) if absent else canad(file)
         instance = thesis_instance(base, LEVELS[level], seed)
         labels = {
             "class": group,

@@ -12,6 +12,7 @@ from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Leg, Plan
 from snd_lib.reproduce.entry import Comparison, Entry, Setup, lacks
 from snd_lib.reproduce.findings import OURS, Basis, Row, judge, not_run, tested
+from snd_lib.reproduce.networks import canad
 from snd_lib.reproduce.shu import distributions
 from snd_lib.reproduce.shu.distributions import Source
 from snd_lib.reproduce.shu.robust import instances
@@ -64,7 +65,7 @@ def _draw(instance: Instance, plan: Plan) -> Figure:
 def _table_3_1(_setup: Setup, _runs: Runs) -> Comparison:
     table, needs, rows = published("shu/table-3.1"), lacks("canad"), []
     for name, *printed in table.to_numpy().tolist():
-        files = [] if needs else [instances.network(f"{name}.{n}") for n in NETWORKS]
+        files = [] if needs else [canad(f"{name}.{n}") for n in NETWORKS]
         sizes = [(len(f.nodes), len(f.arcs), len(f.commodities)) for f in files]
         for n, (column, text) in enumerate(zip(table.columns[1:], printed, strict=True)):
             finding = not_run(needs)
