@@ -125,6 +125,13 @@ def test_arcs_without_rows_are_reported_as_such(folder):
         snd.read(folder)
 
 
+def test_an_accent_is_the_same_however_it_is_encoded(tmp_path):
+    snd.write(snd.example("parts-week"), tmp_path / "week")
+    arcs = tmp_path / "week" / "arcs.csv"
+    arcs.write_text(arcs.read_text("utf-8").replace("è", "e\u0300"), "utf-8")
+    assert snd.read(tmp_path / "week") == snd.example("parts-week")
+
+
 def test_the_command_names_a_small_hub(tmp_path, capsys):
     snd.write(lane((5, 8)), tmp_path / "tight")
     assert main(["periodic", str(tmp_path / "tight")]) == 2

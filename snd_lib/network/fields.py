@@ -2,6 +2,7 @@
 
 from numbers import Integral
 from typing import Any
+from unicodedata import normalize
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
@@ -15,7 +16,7 @@ def name(what: str, value: object) -> str:
         raise InputError(f"{what} is {value!r}. Give a text or a whole number as its name.")
     if not str(value).strip():
         raise InputError(f"{what} is missing. Give it a name.")
-    return str(value).strip()
+    return normalize("NFC", str(value).strip())  # an accent may come as a character of its own
 
 
 def set_names(row: object, *fields: str) -> None:
