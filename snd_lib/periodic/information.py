@@ -8,7 +8,7 @@ from snd_lib.core.numbers import show
 from snd_lib.core.options import DEFAULT_GAP, Options
 from snd_lib.core.run import Run
 from snd_lib.periodic.evaluate import simulate
-from snd_lib.periodic.instance import PeriodicInstance, require_periodic, with_quantities
+from snd_lib.periodic.instance import PeriodicInstance, mean_week, require_periodic, with_quantities
 from snd_lib.periodic.series import Series
 from snd_lib.periodic.solve import PeriodicResult
 
@@ -98,8 +98,7 @@ def information(
         )
     series = Series(Run(Options(gap, time_limit, solver, threads, progress)))
     weeks = instance.weeks
-    mean = {k.id: sum(p * q[k.id] for p, q in weeks) for k in instance.commodities}
-    for_the_mean = series.solve(with_quantities(instance, mean), share=1 / (len(weeks) + 2))
+    for_the_mean = series.solve(mean_week(instance), share=1 / (len(weeks) + 2))
     stochastic = series.solve(instance, method, STOCHASTIC_SHARE, for_the_mean.plan)
     assert for_the_mean.plan is not None
     assert stochastic.plan is not None

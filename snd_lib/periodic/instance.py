@@ -180,6 +180,12 @@ def with_quantities(
     return replace(instance, commodities=shipments, scenarios=())
 
 
+def mean_week(instance: PeriodicInstance) -> PeriodicInstance:
+    """Its optimum is a lower bound, since a timetable's cost is convex in the quantities."""
+    mean = {k.id: sum(p * q[k.id] for p, q in instance.weeks) for k in instance.commodities}
+    return with_quantities(instance, mean)
+
+
 def checked_term(term: str, value: Any) -> float:
     if term != "periods":
         return number(term, value, positive=term == "truck_capacity")

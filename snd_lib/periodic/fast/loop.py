@@ -1,12 +1,15 @@
 """The fast method, from the first bound to the proof."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from snd_lib.periodic import milp, tree
 from snd_lib.periodic.fast.improve import Improver
 from snd_lib.periodic.fast.root import strengthen
+from snd_lib.periodic.grid import Grid
+from snd_lib.periodic.instance import mean_week
 from snd_lib.periodic.master import Master
 from snd_lib.periodic.search import PeriodicStep, Search
 
@@ -21,6 +24,8 @@ def steps(search: Search) -> Iterator[PeriodicStep]:
         yield from milp.steps(search)
         return
     master = Master.from_express(grid, run)
+    if len(master.weeks) > 1:
+        yield from _from_the_mean_week(search, master)
     root = master.relaxation()
     search.prove(root.bound)
     search.round(root.trucks)
@@ -36,3 +41,14 @@ def steps(search: Search) -> Iterator[PeriodicStep]:
     else:  # a service whose first truck costs more than the gap is in no better plan
         idle = (root.reduced > search.bounds.upper - root.bound + 1e-6) & (search.trucks == 0)
         yield from milp.steps(search, cuts, np.flatnonzero(idle).tolist())
+
+
+def _from_the_mean_week(search: Search, master: Master) -> Iterator[PeriodicStep]:
+    """An early bound and plan, and columns that spare the large master most of its rounds."""
+    mean = Master.from_express(Grid(mean_week(search.grid.instance)), search.run)
+    relaxed = mean.relaxation()
+    search.prove(relaxed.bound)
+    search.round(relaxed.trucks)
+    yield search.step("The mean week gives a bound, and rounding it a plan.", relaxed.trucks)
+    for week, column in product(master.weeks, mean.weeks[0].columns):
+        week.add_column(*column)
