@@ -123,7 +123,9 @@ def _point(level: float, result: PeriodicResult, base: PeriodicResult | None = N
     assert result.plan is not None
     plan, instance, whole = result.plan, result.instance, (base or result).objective or math.nan
     volumes, room = plan.volumes(instance), instance.truck_capacity * sum(plan.trucks.values())
-    used = 100 * sum(v for ride, v in volumes.items() if ride.mode == "truck") / (room or math.nan)
+    loads = {ride[:3]: volume for ride, volume in volumes.items() if ride.mode == "truck"}
+    loaded_room = instance.truck_capacity * sum(plan.trucks[service] for service in loads)
+    used, loaded = (100 * sum(loads.values()) / (each or math.nan) for each in (room, loaded_room))
     return {
         "level": level,
         "solver gap": result.gap,
@@ -132,6 +134,8 @@ def _point(level: float, result: PeriodicResult, base: PeriodicResult | None = N
         "trucks": sum(plan.fleet.values()),
         "utilisation %": used,
         "unused room %": 100 - used,
+        "utilisation without empty services %": loaded,
+        "unused without empty services %": 100 - loaded,
         "express quantity": sum(v for ride, v in volumes.items() if ride.mode == "express"),
     }
 

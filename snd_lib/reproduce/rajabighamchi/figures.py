@@ -20,6 +20,10 @@ OUR_WEEKS = (
     "The size of the effect depends on the time windows and the express rule, which the paper "
     "leaves open. On a small network, one truck moves it by several per cent."
 )
+EMPTY_TRIPS = (
+    "We count the trips that only bring trucks back, and the paper does not say whether it does. "
+    "The other column leaves them out."
+)
 NOISY = "Both bounds are means of few samples, whose noise is larger than the gap."
 
 
@@ -36,10 +40,18 @@ def moves(name: str, statement: str, measure: str, sign: int, reason: str = OUR_
     return Claim(name, statement, test, reason)
 
 
-def lies(name: str, statement: str, measure: str, level: float, low: float, high: float) -> Claim:
+def lies(
+    name: str,
+    statement: str,
+    measure: str,
+    level: float,
+    low: float,
+    high: float,
+    reason: str = OUR_WEEKS,
+) -> Claim:
     """That the mean at one level is between `low` and `high`."""
     test = partial(_between, measure, level, low, high)
-    return Claim(name, f"{statement} Here: {low:g} to {high:g}%.", test, OUR_WEEKS)
+    return Claim(name, f"{statement} Here: {low:g} to {high:g}%.", test, reason)
 
 
 def _between(
@@ -80,11 +92,20 @@ FIGURES = (
         4,
         "Unused room on the trucks against the express price",
         EXPRESS,
-        ["unused room %"],
+        ["unused room %", "unused without empty services %"],
         [
             moves("emptier", "Dearer express leaves more room unused.", "unused room %", 1),
-            lies("dear", "With dear express, about 20% is unused.", "unused room %", 2, 10, 30),
+            lies(
+                "dear",
+                "With dear express, about 20% is unused.",
+                "unused room %",
+                2,
+                10,
+                30,
+                EMPTY_TRIPS,
+            ),
         ],
+        together="% of the room",
     ),
     Plotted(
         5,
@@ -108,8 +129,17 @@ FIGURES = (
         7,
         "Truck utilisation against hub capacity",
         HUBS,
-        ["utilisation %"],
-        [moves("fuller", "With smaller hubs, the trucks are fuller.", "utilisation %", -1)],
+        ["utilisation %", "utilisation without empty services %"],
+        [
+            moves(
+                "fuller",
+                "With smaller hubs, the trucks are fuller.",
+                "utilisation %",
+                -1,
+                EMPTY_TRIPS,
+            )
+        ],
+        together="% of the room",
     ),
     Plotted(
         8,

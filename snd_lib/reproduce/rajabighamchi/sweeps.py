@@ -14,7 +14,7 @@ from snd_lib.reproduce.entry import Comparison, Setup
 from snd_lib.reproduce.findings import OURS, TIMES, Finding, Row, judge, not_run
 from snd_lib.reproduce.rajabighamchi import instances
 from snd_lib.reproduce.sources import published
-from snd_lib.viz.style import FAINT, figure, key, legend
+from snd_lib.viz.style import FAINT, PALETTE, figure, key, legend
 
 QUICK_INSTANCES = 3
 LABELS = ("instance", "kind", "status", "time_limit")
@@ -96,13 +96,21 @@ class Plotted(NamedTuple):
                     )
         rows += assess(self.claims, Evidence({OURS: points}, needs))
         groups = [self.measures] if self.together else [[measure] for measure in self.measures]
-        return Comparison(rows, NOTES, [self._draw(points, g) for g in groups if len(points)])
+        notes = list(NOTES)
+        if len(cut := points[points["status"] != "optimal"]):
+            notes.append(
+                f"Time ran out on {cut['instance'].nunique()} of the instances, with gaps of up to "
+                f"{cut['solver gap'].max():.1%}. That can hide or inflate an effect."
+            )
+        return Comparison(rows, notes, [self._draw(points, g) for g in groups if len(points)])
 
     def _draw(self, points: pd.DataFrame, measures: Sequence[str]) -> Figure:
         canvas, ax = figure(self.title, self.sweep.axis, self.together or measures[0])
         if points["level"].nunique() == 1:
             bars = points.set_index("instance")[list(measures)]
-            bars.plot.bar(ax=ax, rot=90 * (len(bars) > 8), legend=False, xlabel="")
+            bars.plot.bar(
+                ax=ax, rot=90 * (len(bars) > 8), legend=False, xlabel="", color=list(PALETTE)
+            )
             legend(ax, ax.get_legend_handles_labels()[0])
             return canvas
         alone = len(measures) == 1
