@@ -90,7 +90,8 @@ def _draw_tree(ax: Axes, tree: Mapping[int, TreeNode], current: int | None) -> N
             ink = "white" if node.fate in ("whole", "pruned") else INK
             ax.text(x, y, str(node.id), ha="center", va="center_baseline", fontsize=8, color=ink)
             ax.text(x + 0.45, y, literal(_rule(node)), va="center_baseline", fontsize=8)
-    ax.set_title("Search tree, with each node's bound", loc="left", fontsize=11, fontweight="bold")
+    title = "Search tree" + ", with each node's bound" * labelled
+    ax.set_title(title, loc="left", fontsize=11, fontweight="bold")
     ax.set_xlim(-0.5, max(10, max(x for x, _ in places.values()) + 6 * labelled + 1))
     ax.set_ylim(max(len(tree), 11) - 0.3, -0.7)
     ax.set_axis_off()
