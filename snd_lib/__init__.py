@@ -6,7 +6,7 @@ Figures and widgets are in `snd_lib.viz`, and the lessons' helpers in `snd_lib.c
 from snd_lib.continuous.schedule import schedule
 from snd_lib.continuous.solve import solve, steps
 from snd_lib.core.errors import InputError, SndError, SolverError, TooLargeError
-from snd_lib.core.mip import Model, total
+from snd_lib.core.mip import Affine, Model, total, worst_case
 from snd_lib.core.options import Options
 from snd_lib.core.result import Result
 from snd_lib.core.version import __version__
@@ -25,6 +25,7 @@ from snd_lib.network.instance import Arc, Commodity, Instance, Node
 from snd_lib.network.plan import Leg, Plan
 
 __all__ = [
+    "Affine",
     "Arc",
     "Commodity",
     "InputError",
@@ -56,5 +57,6 @@ __all__ = [
     "with_connectivity",
     "with_holding",
     "with_time_windows",
+    "worst_case",
     "write",
 ]

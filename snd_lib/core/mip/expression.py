@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Number
 
 
 class Expr:
@@ -17,12 +18,12 @@ class Expr:
         self.terms, self.constant = terms, constant
 
     def __add__(self, other: Expr | float) -> Expr:
-        return total((self, other))
+        return total((self, other)) if isinstance(other, _SUMMABLE) else NotImplemented
 
     __radd__ = __add__
 
     def __sub__(self, other: Expr | float) -> Expr:
-        return total((self, -other))
+        return self + -other
 
     def __rsub__(self, other: float) -> Expr:
         return total((-self, other))
@@ -57,6 +58,9 @@ class Expr:
     def __repr__(self) -> str:
         terms = [f"{c:g} v{i}" for i, c in self.terms.items()]
         return " + ".join([*terms, f"{self.constant:g}"] if self.constant or not terms else terms)
+
+
+_SUMMABLE = (Expr, float, int, Number)  # any other kind may know how to add an expression
 
 
 class Var(Expr):
