@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce bench bench-robust bench-fleets bench-periodic
+.PHONY: lab notebooks test lint reproduce bench bench-robust bench-fleets bench-periodic bench-barges
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -37,6 +37,9 @@ bench-fleets: $(READY)
 
 bench-periodic: $(READY)
 	$(BIN)/python bench/periodic.py $(DATA) --jobs $(JOBS)
+
+bench-barges: $(READY)
+	$(BIN)/python bench/barges.py --jobs $(JOBS)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"

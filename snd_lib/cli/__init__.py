@@ -18,6 +18,7 @@ from snd_lib.cli import (
     reproduce,
     robust,
     solve,
+    synchromodal,
     vehicle_paths,
 )
 from snd_lib.core.errors import InputError, SndError
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="snd", description="Service network design kit.")
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    solving = (solve, robust, vehicle_paths, periodic)
+    solving = (solve, robust, vehicle_paths, periodic, synchromodal)
     for module in (*solving, check, generate, reproduce, data, lessons, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)

@@ -5,12 +5,14 @@ from pathlib import Path
 
 from snd_lib.cli.periodic import read_periodic
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, named_in_errors
+from snd_lib.cli.synchromodal import read_hinterland
 from snd_lib.files.instance_tables import AnyInstance
 from snd_lib.files.read import read
 from snd_lib.files.results import Claim, audit, read_claim
 from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Instance
 from snd_lib.periodic import PeriodicPlan
+from snd_lib.synchromodal import HinterlandPlan
 from snd_lib.vehicle_paths import FleetPlan, with_fleet
 
 PROMISES = {
@@ -54,6 +56,12 @@ def read_both(arguments: argparse.Namespace) -> tuple[AnyInstance, Claim]:
         if applied := [f"{name} = {v:g}" for name, v in claim.recipe.items() if "seed" not in name]:
             print(f"The result was solved with {', '.join(applied)}.")
         return read_periodic(arguments.path, dict(claim.recipe)), claim
+    if isinstance(claim.plan, HinterlandPlan):
+        if applied := [
+            f"{name} = {'none' if v is None else v}" for name, v in claim.recipe.items()
+        ]:
+            print(f"The result was solved with {', '.join(applied)}.")
+        return read_hinterland(arguments.path, dict(claim.recipe)), claim
     if not isinstance(instance, Instance):
         return instance, claim
     holding = claim.holding if arguments.holding is None else arguments.holding

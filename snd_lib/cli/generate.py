@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from snd_lib.cli import synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag
 from snd_lib.core.errors import InputError
@@ -18,6 +19,8 @@ from snd_lib.network.generate import (
 )
 from snd_lib.network.instance import Instance
 from snd_lib.periodic.generate import varied
+from snd_lib.synchromodal import Hinterland
+from snd_lib.synchromodal import generate as hinterlands
 from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
 from snd_lib.vehicle_paths.generate import BUDGET_SHARE, PATHS, city
 
@@ -68,6 +71,18 @@ def register(commands: Commands) -> None:
     add_recipe(week)
     week.set_defaults(make=lambda given: varied(read(given.path), **recipe_of(given)), holding=None)
 
+    port = kinds.add_parser("hinterland", help="random barges and orders, for synchromodal")
+    for size, default in (("commodities", 5), ("barges", 6), ("seed", 0)):
+        port.add_argument(f"--{size}", type=int, default=default)
+    port.add_argument(
+        "--slack",
+        type=int,
+        default=hinterlands.SLACK,
+        help="the most, in hours (default %(default)s)",
+    )
+    synchromodal.add_recipe(port)
+    port.set_defaults(make=_hinterland, holding=None)
+
     copy = kinds.add_parser("example", help="a copy of a bundled example")
     copy.add_argument("name", choices=example_names())
     copy.set_defaults(make=lambda arguments: example(arguments.name))
@@ -82,7 +97,7 @@ def register(commands: Commands) -> None:
         )
     for kind in (teaching, timed, robust, town, copy):
         add_holding_flag(kind)
-    for kind in (teaching, timed, robust, town, week, copy):
+    for kind in (teaching, timed, robust, town, week, port, copy):
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
 
 
@@ -98,7 +113,7 @@ def _generate(arguments: argparse.Namespace) -> int:
     instance = arguments.make(arguments)
     if arguments.holding is not None:
         if not isinstance(instance, Instance):
-            raise InputError("--holding does not apply to a periodic instance. Leave it out.")
+            raise InputError("--holding does not apply to this kind of instance. Leave it out.")
         instance = with_holding(instance, arguments.holding)
     write(instance, arguments.out)
     print(f"Wrote {instance} to {arguments.out}.")
@@ -126,6 +141,13 @@ def _robust(arguments: argparse.Namespace) -> Instance:
 def _city(arguments: argparse.Namespace) -> Instance:
     names = ("terminals", "arcs", "commodities", "paths", "budget_share", "seed")
     return city(**{name: getattr(arguments, name) for name in names})
+
+
+def _hinterland(arguments: argparse.Namespace) -> Hinterland:
+    sizes = {name: getattr(arguments, name) for name in ("commodities", "barges", "slack", "seed")}
+    return hinterlands.varied(
+        hinterlands.thesis_instance(**sizes), synchromodal.recipe_of(arguments)
+    )
 
 
 def _draws(arguments: argparse.Namespace) -> dict[str, Any]:

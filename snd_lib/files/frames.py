@@ -33,12 +33,16 @@ def from_frames(
     settings: pd.DataFrame | None = None,
     paths: pd.DataFrame | None = None,
     scenarios: pd.DataFrame | None = None,
+    barges: pd.DataFrame | None = None,
+    sailings: pd.DataFrame | None = None,
+    chances: pd.DataFrame | None = None,
     name: str = "",
 ) -> Any:
     """An instance from DataFrames with the columns of the CSV tables. A named index counts too."""
     frames = {"arcs": arcs, "commodities": commodities, "nodes": nodes, "settings": settings}
     frames |= {"unit_costs": unit_costs, "holding_costs": holding_costs}
     frames |= {"paths": paths, "scenarios": scenarios}
+    frames |= {"barges": barges, "sailings": sailings, "chances": chances}
     kinds, tables = layout(getattr(arcs, "columns", ())), {}
     for table, frame in frames.items():
         if frame is not None and table not in kinds:

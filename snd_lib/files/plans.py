@@ -7,13 +7,17 @@ from typing import Any
 from snd_lib.core.numbers import whole_number
 from snd_lib.network.plan import Leg, Plan
 from snd_lib.periodic.plan import Itinerary, PeriodicPlan, Ride, Routes
+from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Rule, Trip
 from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.vehicle_paths.plan import FleetPlan, Scenario, Timetable
 
-AnyPlan = Plan | FleetPlan | PeriodicPlan
+AnyPlan = Plan | FleetPlan | PeriodicPlan | HinterlandPlan
 
 
 def plan_fields(plan: AnyPlan) -> dict[str, Any]:
+    if isinstance(plan, HinterlandPlan):
+        lots = [{"order": id, "quantity": n, "trips": list(taken)} for id, n, taken in plan.lots]
+        return {"trips": [*map(_trip_fields, plan.trips)], "lots": lots}
     if isinstance(plan, PeriodicPlan):
         trucks = [
             {"from": i, "to": j, "depart": day, "count": count}
@@ -38,6 +42,8 @@ def plan_fields(plan: AnyPlan) -> dict[str, Any]:
 
 def parse_plan(fields: Mapping[str, Any]) -> AnyPlan:
     """A malformed plan raises one of Python's own errors, which the caller puts into words."""
+    if "lots" in fields:
+        return HinterlandPlan([*map(_trip, fields["trips"])], [*map(_lot, fields["lots"])])
     if "trucks" in fields:
         trucks: Counter[tuple[str, str, int]] = Counter()
         for each in fields["trucks"]:
@@ -104,3 +110,30 @@ def _week(stated: Mapping[str, Any]) -> Routes:
 def _ride(stated: Mapping[str, Any]) -> Ride:
     day = whole_number("depart", stated["depart"])
     return Ride(str(stated["from"]), str(stated["to"]), day, stated.get("mode", "truck"))
+
+
+def _trip_fields(trip: Trip) -> dict[str, Any]:
+    fields: dict[str, Any] = {"barge": trip.barge, "from": trip.origin, "to": trip.destination}
+    for time, rule in (("depart", trip.depart), ("late", trip.late)):
+        if rule is not None:
+            fields |= {time: rule.base} | (
+                {f"{time}_slopes": dict(rule.slopes)} if rule.slopes else {}
+            )
+    return fields
+
+
+def _trip(stated: Mapping[str, Any]) -> Trip:
+    def rule(time: str) -> Rule:
+        slopes = stated.get(f"{time}_slopes", {})
+        return Rule(
+            finite(time, stated[time]), {id: finite("a slope", v) for id, v in slopes.items()}
+        )
+
+    barge = None if stated.get("barge") is None else str(stated["barge"])
+    late = rule("late") if "late" in stated else None
+    return Trip(barge, str(stated["from"]), str(stated["to"]), rule("depart"), late)
+
+
+def _lot(stated: Mapping[str, Any]) -> Lot:
+    taken = [whole_number("a lot's trip", trip) for trip in stated["trips"]]
+    return Lot(str(stated["order"]), whole_number("quantity", stated["quantity"]), taken)

@@ -9,6 +9,7 @@ from snd_lib.files.bundled import bundled
 from snd_lib.files.disk import read_text
 from snd_lib.files.folder import read_folder
 from snd_lib.network.instance import Instance
+from snd_lib.synchromodal.instance import Hinterland
 
 EXAMPLE_PREFIX = "example:"
 
@@ -17,7 +18,8 @@ def read(path: str | Path) -> Any:
     """Read a folder of CSV tables, a timed benchmark file, a Canad `.dow` file or "example:NAME".
 
     A `.dow` file has no times, so it gets those of `with_time_windows` with its default settings.
-    Tables with truck or express costs give a `PeriodicInstance`, and all else an `Instance`.
+    Arcs with barge or truck times give a `Hinterland`, arcs with truck or express costs a
+    `PeriodicInstance`, and all else an `Instance`.
     """
     if str(path).startswith(EXAMPLE_PREFIX):
         return example(str(path).removeprefix(EXAMPLE_PREFIX))
@@ -41,7 +43,9 @@ def read(path: str | Path) -> Any:
 
 def read_timed_instance(path: str | Path) -> Instance:
     """`read`, for a command that needs times and vehicles."""
-    if not isinstance(instance := read(path), Instance):
+    if isinstance(instance := read(path), Hinterland):
+        raise InputError(f"{path}: it has barges and trucks. Use `snd synchromodal`.")
+    if not isinstance(instance, Instance):
         raise InputError(f"{path}: it has scheduled trucks and express. Use `snd periodic`.")
     return instance
 

@@ -16,10 +16,15 @@ from snd_lib.files.instance_tables import AnyInstance, from_tables, to_tables
 from snd_lib.files.plans import AnyPlan, finite, parse_plan, plan_fields
 from snd_lib.files.table import listed
 from snd_lib.network.check import Verdict, check
+from snd_lib.network.instance import Instance
 from snd_lib.periodic.check import check as check_periodic
 from snd_lib.periodic.generate import RECIPE
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.plan import PeriodicPlan
+from snd_lib.synchromodal.check import check as check_hinterland
+from snd_lib.synchromodal.generate import RECIPE as HINTERLAND_RECIPE
+from snd_lib.synchromodal.instance import Hinterland
+from snd_lib.synchromodal.plan import HinterlandPlan
 from snd_lib.travel_times.check import check as check_hedged
 from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.vehicle_paths.check import check as check_fleet
@@ -34,7 +39,7 @@ class Claim(NamedTuple):
     """What `snd check` needs from a result, which another program may have written.
 
     terms: what a fleet was planned under, as changes for `with_fleet`.
-    recipe: how a periodic instance was changed, as arguments for `varied`.
+    recipe: how a periodic instance or a hinterland was changed, for its family's `varied`.
     """
 
     plan: AnyPlan | None
@@ -44,7 +49,7 @@ class Claim(NamedTuple):
     budget: float | None
     strict: bool
     terms: Mapping[str, Any]
-    recipe: Mapping[str, float]
+    recipe: Mapping[str, Any]
 
 
 def report(result: Result[Any, Any]) -> dict[str, Any]:
@@ -125,7 +130,11 @@ def audit(instance: AnyInstance, claim: Claim) -> Verdict:
         return Verdict(("The result holds no plan.",), {}, math.inf)
     if isinstance(instance, PeriodicInstance) and isinstance(claim.plan, PeriodicPlan):
         verdict = check_periodic(instance, claim.plan)
-    elif isinstance(instance, PeriodicInstance) or isinstance(claim.plan, PeriodicPlan):
+    elif isinstance(instance, Hinterland) and isinstance(claim.plan, HinterlandPlan):
+        verdict = check_hinterland(instance, claim.plan)
+    elif not isinstance(instance, Instance) or isinstance(
+        claim.plan, PeriodicPlan | HinterlandPlan
+    ):
         verdict = Verdict(("The plan is for another kind of instance.",), {}, math.inf)
     elif isinstance(claim.plan, FleetPlan):
         verdict = check_fleet(instance, claim.plan)
@@ -173,6 +182,8 @@ def _claim(document: Mapping[str, Any]) -> Claim:
     if "max_legs" in settings or "sample_paths" in settings:
         terms["paths"] = ()
     recipe = {name: number(name, settings[name]) for name in RECIPE if name in settings}
+    if isinstance(plan, HinterlandPlan):
+        recipe = {name: settings[name] for name in HINTERLAND_RECIPE if name in settings}
     strict = bool(settings.get("strict"))
     return Claim(plan, objective, bound, holding, budget, strict, terms, recipe)
 

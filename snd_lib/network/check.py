@@ -43,7 +43,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     if not isinstance(plan, Plan):
         raise InputError(
             f"Expected a Plan, not {type(plan).__name__}. Give a result's plan. Other families "
-            "have their own: vehicle_paths.check and periodic.check."
+            "have their own: vehicle_paths.check, periodic.check and synchromodal.check."
         )
     known = {commodity.id for commodity in instance.commodities}
     violations = [

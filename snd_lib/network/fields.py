@@ -7,6 +7,8 @@ from unicodedata import normalize
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
 
+SUM_TOLERANCE = 1e-3  # so that three probabilities of 0.3333 are accepted
+
 
 def name(what: str, value: object) -> str:
     """An id as text, so that terminal 7 and terminal "7" are the same."""

@@ -156,8 +156,8 @@ class Instance:
 def require_timed(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(
-            f"Expected an Instance, got {instance!r}. For a file, use read(path), and for "
-            "scheduled trucks and express, snd_lib.periodic."
+            f"Expected an Instance, got {instance!r}. For a file, use read(path). Scheduled trucks "
+            "are solved by snd_lib.periodic, and barges by snd_lib.synchromodal."
         )
 
 

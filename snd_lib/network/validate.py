@@ -29,16 +29,16 @@ def validate_tables(instance: Any) -> None:
     for table in ("arcs", "commodities"):
         if not getattr(instance, table):
             raise InputError(f"There are no {table}. An instance needs at least one.")
-    _unique("nodes", (f"terminal '{node.id}'" for node in instance.nodes))
-    _unique("arcs", (f"the arc '{a.origin}' -> '{a.destination}'" for a in instance.arcs))
-    _unique("commodities", (f"commodity '{k.id}'" for k in instance.commodities))
+    require_unique("nodes", (f"terminal '{node.id}'" for node in instance.nodes))
+    require_unique("arcs", (f"the arc '{a.origin}' -> '{a.destination}'" for a in instance.arcs))
+    require_unique("commodities", (f"commodity '{k.id}'" for k in instance.commodities))
     terminals = {node.id for node in instance.nodes}
     for table in ("arcs", "commodities"):
         for index, row in enumerate(getattr(instance, table)):
-            _known(table, index, (row.origin, row.destination), terminals)
+            require_known(table, index, (row.origin, row.destination), terminals)
 
 
-def _unique(table: str, labels: Iterable[str]) -> None:
+def require_unique(table: str, labels: Iterable[str]) -> None:
     seen: set[str] = set()
     for index, label in enumerate(labels):
         if label in seen:
@@ -50,13 +50,13 @@ def _own_costs(instance: Instance) -> None:
     terminals = {node.id for node in instance.nodes}
     links = {arc.ends for arc in instance.arcs}
     for index, k in enumerate(instance.commodities):
-        _known("commodities", index, k.holding_costs, terminals)
+        require_known("commodities", index, k.holding_costs, terminals)
         for i, j in k.unit_costs.keys() - links:
             cause = f"commodity '{k.id}' has a unit cost for '{i}' -> '{j}', which is not an arc."
             raise RowError("commodities", index, cause + " Add the arc or remove the cost.")
 
 
-def _known(table: str, index: int, names: Iterable[str], terminals: Collection[str]) -> None:
+def require_known(table: str, index: int, names: Iterable[str], terminals: Collection[str]) -> None:
     for name in names:
         if name not in terminals:
             remedy = did_you_mean(name, terminals) or " Correct it, or add it to the network."

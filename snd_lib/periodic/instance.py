@@ -9,12 +9,19 @@ from typing import Any
 from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
 from snd_lib.core.numbers import number, whole_number
 from snd_lib.network.distances import adjacency, distances
-from snd_lib.network.fields import name, set_ends, set_names, set_numbers, set_position, set_rows
+from snd_lib.network.fields import (
+    SUM_TOLERANCE,
+    name,
+    set_ends,
+    set_names,
+    set_numbers,
+    set_position,
+    set_rows,
+)
 from snd_lib.network.validate import validate_tables
 
 TERMS = ("periods", "truck_capacity", "truck_fixed_cost")
 MOST_PERIODS = 10_000
-SUM_TOLERANCE = 1e-3  # so that three probabilities of 0.3333 are accepted
 
 
 @dataclass(frozen=True)

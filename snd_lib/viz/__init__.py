@@ -6,8 +6,9 @@ from snd_lib.viz.ddd import ddd_step
 from snd_lib.viz.delays import ripple
 from snd_lib.viz.flat import network
 from snd_lib.viz.fleets import copies, fleet, response
+from snd_lib.viz.hinterland import barges, voyages
 from snd_lib.viz.levers import Levers
-from snd_lib.viz.sliders import Adversary, Releases
+from snd_lib.viz.sliders import Adversary, Delays, Releases
 from snd_lib.viz.spacetime import space_time
 from snd_lib.viz.stepper import Stepper
 from snd_lib.viz.style import figure
@@ -16,9 +17,11 @@ from snd_lib.viz.weekly import week
 
 __all__ = [
     "Adversary",
+    "Delays",
     "Levers",
     "Releases",
     "Stepper",
+    "barges",
     "cell_step",
     "convergence",
     "copies",
@@ -31,5 +34,6 @@ __all__ = [
     "ripple",
     "space_time",
     "timeline",
+    "voyages",
     "week",
 ]

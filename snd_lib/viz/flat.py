@@ -2,16 +2,19 @@
 
 import math
 from collections import Counter
+from collections.abc import Collection, Mapping
 
 import networkx as nx
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
 from snd_lib.periodic.instance import PeriodicInstance
+from snd_lib.synchromodal.instance import Hinterland
 from snd_lib.viz.style import BLUE, GREY, INK, figure, key, legend, literal
 
 MOST_LABELS = 40
@@ -19,27 +22,20 @@ Point = tuple[float, float]
 
 
 def network(
-    instance: Instance | PeriodicInstance, plan: Plan | None = None, *, title: str | None = None
+    instance: Instance | PeriodicInstance | Hinterland,
+    plan: Plan | None = None,
+    *,
+    title: str | None = None,
 ) -> Figure:
     """Terminals and arcs with their travel times; with a plan, the vehicles on each arc."""
+    if plan and not isinstance(instance, Instance):
+        raise InputError("The map takes no periodic or barge plan. Use viz.week or viz.barges.")
     canvas, ax = figure(instance.name if title is None else title, height=4.8)
     places = _positions(instance)
-    vehicles: Counter[tuple[str, str]] = Counter()
-    if plan and not isinstance(instance, Instance):
-        raise InputError("The map takes no periodic plan. Draw that with viz.week.")
-    for dispatch in plan.dispatches(instance) if plan and isinstance(instance, Instance) else ():
-        vehicles[dispatch.origin, dispatch.destination] += dispatch.vehicles
-    times = {arc.ends: arc.travel_time for arc in instance.arcs}
-    labelled = len(vehicles or times) <= MOST_LABELS
-    for (i, j), time in times.items():
-        same_back = (j, i) in times and times[j, i] == time
-        if not (same_back and i > j):
-            label = show(time) if time and labelled and not plan else ""
-            bent = (j, i) in times and not same_back
-            _link(ax, places, (i, j), label, GREY, 1, "-" if same_back else "-|>", bent)
-    for (i, j), count in vehicles.items():
-        label = str(count) if labelled else ""
-        _link(ax, places, (i, j), label, BLUE, min(1.2 + count, 5), "-|>", (j, i) in vehicles)
+    if isinstance(instance, Hinterland):
+        keys = _water_and_roads(ax, places, instance)
+    else:
+        keys = _arcs_and_vehicles(ax, places, instance, plan)
     box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": INK}
     for id, (x, y) in places.items():
         ax.text(x, y, literal(id), ha="center", va="center", fontsize=9, bbox=box, zorder=4)
@@ -48,15 +44,58 @@ def network(
     ax.autoscale_view()
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
-    road = "arc, both ways unless arrowed" + (", with its travel time" * (labelled and not plan))
-    keys = [key(road, color=GREY, lw=1)]
-    if plan:
-        keys.append(key("used" + ", with the number of vehicles" * labelled, color=BLUE, lw=2.5))
     legend(ax, keys)
     return canvas
 
 
-def _positions(instance: Instance | PeriodicInstance) -> dict[str, Point]:
+def _arcs_and_vehicles(
+    ax: Axes, places: dict[str, Point], instance: Instance | PeriodicInstance, plan: Plan | None
+) -> list[Line2D]:
+    vehicles: Counter[tuple[str, str]] = Counter()
+    for dispatch in plan.dispatches(instance) if plan and isinstance(instance, Instance) else ():
+        vehicles[dispatch.origin, dispatch.destination] += dispatch.vehicles
+    times = {arc.ends: arc.travel_time for arc in instance.arcs}
+    labelled = len(vehicles or times) <= MOST_LABELS
+    _links(ax, places, times, labelled and not plan, GREY, 1)
+    for (i, j), count in vehicles.items():
+        label = str(count) if labelled else ""
+        _link(ax, places, (i, j), label, BLUE, min(1.2 + count, 5), "-|>", (j, i) in vehicles)
+    road = "arc, both ways unless arrowed" + (", with its travel time" * (labelled and not plan))
+    keys = [key(road, color=GREY, lw=1)]
+    if plan:
+        keys.append(key("used" + ", with the number of vehicles" * labelled, color=BLUE, lw=2.5))
+    return keys
+
+
+def _water_and_roads(ax: Axes, places: dict[str, Point], instance: Hinterland) -> list[Line2D]:
+    water = {arc.ends: arc.barge_time for arc in instance.arcs if arc.barge_time}
+    roads = {arc.ends: arc.truck_time for arc in instance.arcs if arc.truck_time}
+    labelled = len(water) + len(roads) <= MOST_LABELS
+    _links(ax, places, water, labelled, BLUE, 2)
+    _links(ax, places, roads, labelled, GREY, 1, beside=water)
+    timed = ", with its travel time" * labelled
+    return [key("waterway" + timed, color=BLUE, lw=2), key("road" + timed, color=GREY, lw=1)]
+
+
+def _links(
+    ax: Axes,
+    places: dict[str, Point],
+    times: Mapping[tuple[str, str], float | None],
+    labelled: bool,
+    colour: str,
+    width: float,
+    beside: Collection[tuple[str, str]] = (),
+) -> None:
+    """Opposite links of equal time are one line. A link bends away from any `beside` it."""
+    for (i, j), time in times.items():
+        same_back = (j, i) in times and times[j, i] == time
+        if not (same_back and i > j):
+            label = show(time) if time and labelled else ""
+            bent = ((j, i) in times and not same_back) or (i, j) in beside or (j, i) in beside
+            _link(ax, places, (i, j), label, colour, width, "-" if same_back else "-|>", bent)
+
+
+def _positions(instance: Instance | PeriodicInstance | Hinterland) -> dict[str, Point]:
     placed = {n.id: (n.x, n.y) for n in instance.nodes if n.x is not None and n.y is not None}
     if len(placed) == len(instance.nodes):
         return placed

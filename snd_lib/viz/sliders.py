@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from snd_lib import vehicle_paths
+from snd_lib import synchromodal, vehicle_paths
+from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import plain, show
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
@@ -12,6 +13,7 @@ from snd_lib.travel_times.evaluate import replay, worst_case
 from snd_lib.vehicle_paths.evaluate import Fleet
 from snd_lib.viz.delays import describe_replay, ripple
 from snd_lib.viz.fleets import response
+from snd_lib.viz.hinterland import common_span, voyages
 from snd_lib.viz.style import png
 from snd_lib.viz.widgets import Dial, Picture, bundle, caption_html, dial_panel
 
@@ -87,3 +89,47 @@ class Releases:
 
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
         return bundle(self.view(self._worst), "Releases: the worst delays", lambda: self.widget)
+
+
+class Delays:
+    """A slider for each order's delay, which moves the barges and trucks by the plan's own rule.
+
+    With the variable SND_STATIC set, it is a still picture of the worst day.
+    """
+
+    NOTCHES = 8
+
+    def __init__(
+        self, instance: synchromodal.Hinterland, plan: synchromodal.HinterlandPlan
+    ) -> None:
+        extremes = [synchromodal.replay(instance, plan, moment) for moment in ("early", "late")]
+        if not instance.widths:
+            raise InputError("No release is uncertain. Give a max_release, or use with_interval.")
+        self._instance, self._plan, self._limits = instance, plan, common_span(extremes)
+        worst = synchromodal.worst_day(instance, plan)
+        self._worst = [worst[id] - instance.earliest[id] for id in instance.widths]
+
+    def view(self, delays: Sequence[float]) -> Picture:
+        instance = self._instance
+        chosen = dict(zip(instance.widths, delays, strict=True))
+        releases = {id: round(instance.earliest[id] + delay, 9) for id, delay in chosen.items()}
+        day, lines = synchromodal.replay(instance, self._plan, releases), []
+        if instance.budget is not None:
+            spent = sum(delay / instance.widths[id] for id, delay in chosen.items())
+            over = " That is over the budget, so the plan promises nothing."
+            lines = [
+                f"Spent: {show(spent)} of {show(instance.budget)}."
+                + over * (spent > instance.budget + 1e-9)
+            ]
+        return Picture(png(voyages(day, limits=self._limits)), caption_html(lines + day.lines()))
+
+    @cached_property
+    def widget(self) -> Any:
+        dials = [
+            Dial(f"delay of {id}", 0, width, width / self.NOTCHES)
+            for id, width in self._instance.widths.items()
+        ]
+        return dial_panel(dials, self.view, self._worst)
+
+    def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
+        return bundle(self.view(self._worst), "Delays: the worst day", lambda: self.widget)

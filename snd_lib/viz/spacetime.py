@@ -100,14 +100,20 @@ def draw_stays(
 
 def space_time_axes(instance: Instance, title: str) -> tuple[Figure, Axes, dict[str, int]]:
     """Empty axes that span the instance, and the row of each terminal."""
-    row = {node.id: n for n, node in enumerate(instance.nodes)}
-    canvas, ax = figure(title, "time", "terminal", height=min(9.0, 2.0 + 0.48 * len(row)))
-    ax.set_yticks(list(row.values()), [literal(id) for id in row])
-    ax.set_ylim(len(row) - 0.5, -0.5)
-    ax.grid(axis="y", color=FAINT, lw=0.8)
     first = min(k.release for k in instance.commodities)
     last = max(k.due for k in instance.commodities)
-    ax.set_xlim(first - 0.04 * (last - first), last + 0.04 * (last - first))
+    margin = 0.04 * (last - first)
+    return terminal_axes(instance.nodes, title, (first - margin, last + margin))
+
+
+def terminal_axes(
+    nodes: Sequence[Any], title: str, limits: tuple[float, float]
+) -> tuple[Figure, Axes, dict[str, int]]:
+    row = {node.id: n for n, node in enumerate(nodes)}
+    canvas, ax = figure(title, "time", "terminal", height=min(9.0, 2.0 + 0.48 * len(row)))
+    ax.set_yticks(list(row.values()), [literal(id) for id in row])
+    ax.set(xlim=limits, ylim=(len(row) - 0.5, -0.5))
+    ax.grid(axis="y", color=FAINT, lw=0.8)
     return canvas, ax, row
 
 

@@ -13,11 +13,12 @@ from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Step
 from snd_lib.periodic.search import PeriodicStep
+from snd_lib.synchromodal.days import Day
 from snd_lib.travel_times.evaluate import Replay
 from snd_lib.travel_times.referee import DuelStep
 from snd_lib.vehicle_paths.duel import PathStep
 from snd_lib.vehicle_paths.evaluate import Response
-from snd_lib.viz import branching, cells, ddd, delays, fleets
+from snd_lib.viz import branching, cells, ddd, delays, fleets, hinterland
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
 from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets, selection_slider
@@ -107,6 +108,8 @@ def _views(
         return fleets.path_step, fleets.describe
     if isinstance(frames[0], Response):
         return fleets.response, lambda outcome: [str(outcome)]
+    if isinstance(frames[0], Day):
+        return partial(hinterland.voyages, limits=hinterland.common_span(frames)), Day.lines
     if isinstance(frames[0], PeriodicStep):
         return branching.periodic_step, branching.describe
     if isinstance(frames[0], Step):

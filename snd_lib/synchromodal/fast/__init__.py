@@ -1,0 +1,1 @@
+"""The fast exact method: local search for plans, and a coarse clock for bounds."""

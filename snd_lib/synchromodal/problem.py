@@ -1,0 +1,103 @@
+"""One day's problem, with known releases and in whole ticks, so that times compare exactly."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from snd_lib.core.errors import IncompleteError
+from snd_lib.core.numbers import common_divisor, fraction, plain
+from snd_lib.network.distances import adjacency, distances
+from snd_lib.synchromodal.instance import Hinterland
+
+Ends = tuple[str, str]
+
+
+class Load(NamedTuple):
+    """An order, with its times in ticks."""
+
+    id: str
+    origin: str
+    destination: str
+    quantity: int
+    release: int
+    due: int
+
+
+class Problem:
+    """water, road: the ticks from departure to arrival. penalty: per tick, infinite if hard."""
+
+    def __init__(self, instance: Hinterland, releases: Mapping[str, float]) -> None:
+        self.instance, self.releases = instance, releases
+        water = {a.ends: instance.duration(*a.ends, True) for a in instance.arcs if a.barge_time}
+        road = {a.ends: a.truck_time for a in instance.arcs if a.truck_time}
+        times = [*water.values(), *road.values(), *releases.values()]
+        times += [k.due for k in instance.commodities] + [n.service_time for n in instance.nodes]
+        times += [b.ready for b in instance.barges] + [s.depart for s in instance.sailings]
+        self.tick: Fraction = common_divisor([fraction(time) for time in times])
+        self.water = {ends: self.ticks(time) for ends, time in water.items()}
+        self.road = {ends: self.ticks(time) for ends, time in road.items()}
+        self.price = {ends: instance.arc(*ends).price for ends in road}
+        self.service = {node.id: self.ticks(node.service_time) for node in instance.nodes}
+        self.ready = {barge.id: self.ticks(barge.ready) for barge in instance.barges}
+        self.loads = {
+            k.id: Load(k.id, k.origin, k.destination, k.quantity, *map(self.ticks, window))
+            for k in instance.commodities
+            if k.quantity and (window := (releases[k.id], k.due))
+        }
+        self.hard = instance.late_penalty is None
+        self.penalty = (instance.late_penalty or math.inf) * float(self.tick)
+
+    def ticks(self, time: float) -> int:
+        return int(fraction(time) / self.tick)
+
+    def time(self, ticks: int) -> float:
+        return plain(ticks * self.tick)
+
+    def fine(self, overdue: float) -> float:
+        """The cost of a vehicle that arrives this many ticks after a due time."""
+        return self.penalty * overdue if overdue > 0 else 0.0
+
+    def require_in_time(self) -> None:
+        """Name an order that cannot meet a hard due time, even by itself."""
+        for k in self.loads.values() if self.hard else ():
+            ticks = self.fastest[k.origin][k.destination] - self.service[k.destination]
+            if k.release + ticks > k.due:
+                raise IncompleteError(
+                    f"Order '{k.id}' is due at {self.time(k.due)}, but no vehicle can meet that: "
+                    f"released at {self.time(k.release)}, it reaches '{k.destination}' at "
+                    f"{self.time(k.release + ticks)} at the earliest. Make it due later, release "
+                    "it earlier, or allow lateness with a late penalty."
+                )
+
+    @cached_property
+    def fastest(self) -> dict[str, dict[str, int]]:
+        """The least ticks from leaving one location to being able to leave another."""
+        arcs = [*self.water.items(), *self.road.items()]
+        onward = adjacency((i, j, ticks + self.service[j]) for (i, j), ticks in arcs)
+        return {i: distances(onward, i, 0) for i in self.service}
+
+    @cached_property
+    def cheapest(self) -> dict[str, dict[str, float]]:
+        """The least trucking per container, if every waterway had barges to spare."""
+        arcs = [*((ends, 0.0) for ends in self.water), *self.price.items()]
+        onward = adjacency((i, j, float(price)) for (i, j), price in arcs)
+        return {i: distances(onward, i, 0.0) for i in self.service}
+
+    @cached_property
+    def least_trucking(self) -> float:
+        return sum(k.quantity * self.cheapest[k.origin][k.destination] for k in self.loads.values())
+
+    @cached_property
+    def horizon(self) -> int:
+        """No trip of a plan without idle time leaves later.
+
+        A chain of waiting trips holds each barge trip once, with at most a path of trucks between.
+        """
+        places = len(self.service)
+        longest = max(self.service.values())
+        sail, drive = (max(arcs.values(), default=0) + longest for arcs in (self.water, self.road))
+        barge_trips = len(self.ready) * (len({j for _, j in self.water}))
+        first = max([0, *self.ready.values(), *(k.release for k in self.loads.values())])
+        return first + barge_trips * sail + (barge_trips + 1) * places * drive
