@@ -34,13 +34,15 @@ class Case(NamedTuple):
 PARTS = {
     "sizes": [Case(*each) for each in product((5, 10, 20, 30), (6, 12), PENALTIES)],
     "intervals": [
-        Case(5, 12, 1000, *each) for each in product((SLACK, TIGHT_SLACK), range(2, 13, 2))
+        Case(5, 12, 1000, slack, interval, seed)
+        for slack, seed in [(SLACK, 0), *product([TIGHT_SLACK], range(4))]
+        for interval in range(2, 13, 2)
     ],
     "seeds": [Case(20, 6, penalty, seed=seed) for seed in range(1, 10) for penalty in PENALTIES],
     "tight": [Case(k, 6, penalty, TIGHT_SLACK) for k in (5, 10, 20) for penalty in (None, 0.1)],
     "published": [
         *(Case(k, 6, 1000, method="mip") for k in (5, 10)),
-        *(Case(5, 12, 1000, TIGHT_SLACK, 8, method=method) for method in ("static", "affine")),
+        *(Case(5, 12, 1000, TIGHT_SLACK, 8, 1, method) for method in ("static", "affine")),
     ],
 }
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from snd_lib.core.errors import InputError, did_you_mean
-from snd_lib.reproduce import rajabighamchi, schrotenboer, shu
+from snd_lib.reproduce import chiscop, rajabighamchi, schrotenboer, shu
 from snd_lib.reproduce.entry import Entry
 
-ENTRIES = (*shu.ENTRIES, *schrotenboer.ENTRIES, *rajabighamchi.ENTRIES)
+ENTRIES = (*shu.ENTRIES, *schrotenboer.ENTRIES, *rajabighamchi.ENTRIES, *chiscop.ENTRIES)
 
 
 def catalogue(*ids: str) -> pd.DataFrame:

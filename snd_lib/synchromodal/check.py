@@ -29,7 +29,7 @@ def check(instance: Hinterland, plan: HinterlandPlan) -> Verdict:
     trucking = sum(n * instance.arc(*t[1:3]).price for n, t in trucked if t.barge is None)
     costs = {"trucking": trucking}
     if instance.late_penalty is not None:
-        costs["lateness"] = instance.late_penalty * audit.most(*audit.lateness)
+        costs["lateness"] = instance.late_penalty * round(audit.most(*audit.lateness), 9)
     costs = {part: round(float(cost), 9) + 0.0 for part, cost in costs.items()}
     return Verdict((), costs, round(sum(costs.values()), 9))
 

@@ -172,7 +172,7 @@ def _settled(
     late |= dict.fromkeys(stranded, math.inf)
     costs = {"trucking": round(trucking, 9)}
     if day.late_penalty is not None:
-        costs["lateness"] = round(day.late_penalty * sum(by_trip.values()), 9)
+        costs["lateness"] = round(day.late_penalty * round(sum(by_trip.values()), 9), 9)
     broken = late and day.late_penalty is None
     held = {n: waits[trip] for n, trip in enumerate(plan.trips) if trip in waits}
     total = math.inf if broken else round(sum(costs.values()), 9)

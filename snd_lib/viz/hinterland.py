@@ -31,6 +31,7 @@ from snd_lib.viz.style import (
 
 MOST_LABELS, MOST_ROWS = 25, 45
 ORDER_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY)
+BARGES_APART = 0.2  # of a row, so that barges on the same course stay visible
 CHARACTERS_ACROSS = 120  # of a bar's label, over the width of the axes
 _LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
 
@@ -49,14 +50,13 @@ def barges(
     used = [b.id for b in instance.barges if any(trip.barge == b.id for trip in shown.trips)]
     named = len(used) < len(PALETTE) - 2
     colours = {id: PALETTE[n] if named else BLUE for n, id in enumerate(used)}
+    apart = {id: BARGES_APART * (n / max(1, len(used) - 1) - 0.5) for n, id in enumerate(used)}
     moored: dict[str, float] = {}
+    labelled: list[Span] = []
     for trip, cargo in zip(shown.trips, shown.cargo(), strict=True):
         depart, arrive = trip.depart.base, trip.depart.base + trip.duration(instance)
-        colour, here, there = (
-            colours.get(trip.barge or "", INK),
-            row[trip.origin],
-            row[trip.destination],
-        )
+        colour, shift = colours.get(trip.barge or "", INK), apart.get(trip.barge or "", 0)
+        here, there = row[trip.origin] + shift, row[trip.destination] + shift
         width = 1.3 if trip.barge is None or (plan and not cargo) else 3
         ax.plot(
             [depart, arrive], [here, there], "-" if trip.barge else "--", color=colour, lw=width
@@ -66,8 +66,10 @@ def barges(
             moored[trip.barge] = arrive
         if cargo and len(shown.trips) <= MOST_LABELS:
             text = literal(" + ".join(f"{count} {id}" for id, count in cargo.items()))
-            at = depart + 0.4 * (arrive - depart), here + 0.4 * (there - here)
-            ax.text(*at, text, ha="center", va="center", fontsize=8, bbox=_LABEL_BOX)
+            labelled.append(_free_spot(ax, (depart, here), (arrive, there), labelled))
+            ax.text(
+                *labelled[-1], text, color=colour, ha="center", va="center", size=8, bbox=_LABEL_BOX
+            )
     for k in instance.commodities:
         ends = (
             (instance.earliest[k.id], k.origin, ">", INK, -9),
@@ -157,6 +159,21 @@ def span(instance: Hinterland, plan: HinterlandPlan, empty: bool = False) -> Spa
 def common_span(days: Sequence[Day]) -> Span:
     spans = [span(day.instance, day.plan) for day in days]
     return min(first for first, _ in spans), max(last for _, last in spans)
+
+
+def _free_spot(ax: Axes, start: Span, end: Span, taken: Sequence[Span]) -> Span:
+    """A point of the line for its label: the first that is clear of the others, or the clearest."""
+    left, right = ax.get_xlim()
+
+    def room(spot: Span) -> float:
+        gaps = (max(12 * abs(spot[0] - x) / (right - left), 3 * abs(spot[1] - y)) for x, y in taken)
+        return min([1, *gaps])
+
+    shares = (0.45, 0.7, 0.25, 0.85)
+    return max(
+        ((start[0] + s * (end[0] - start[0]), start[1] + s * (end[1] - start[1])) for s in shares),
+        key=room,
+    )
 
 
 def _lanes(day: Day) -> dict[str, list[int]]:
