@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import snd_lib
-from snd_lib import course, periodic, reproduce, travel_times, vehicle_paths, viz
+from snd_lib import course, periodic, reproduce, synchromodal, travel_times, vehicle_paths, viz
 from snd_lib.course.notebooks import select
 
 ROOT = Path(__file__).parents[1]
@@ -41,7 +41,8 @@ def test_importing_the_kit_loads_nothing_heavy():
 
 
 @pytest.mark.parametrize(
-    "package", [snd_lib, viz, course, reproduce, travel_times, vehicle_paths, periodic]
+    "package",
+    [snd_lib, viz, course, reproduce, travel_times, vehicle_paths, periodic, synchromodal],
 )
 def test_the_reference_covers_the_public_api(package):
     reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
