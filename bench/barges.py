@@ -26,7 +26,8 @@ class Case(NamedTuple):
 
     def __str__(self) -> str:
         size, penalty = f"k{self.commodities}m{self.barges}", self.penalty or "hard"
-        return f"{size:<10}{penalty:>7}{self.slack:>7}{self.interval:>9}{self.seed:>5} {self.method:<7}"
+        draw = f"{self.slack:>6}{self.interval:>9}{self.seed:>5}"
+        return f"{size:<10}{penalty:>7}{draw} {self.method:<7}"
 
 
 PARTS = {
@@ -50,7 +51,7 @@ def main() -> None:
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for name, cases in PARTS.items():
             if arguments.only in (None, name):
-                print(f"\n{name:<10}penalty  slack interval seed method      time     gap   memory")
+                print(f"\n{name:<10}penalty slack interval seed method      time     gap   memory")
                 for case, result in zip(cases, pool.map(run, cases), strict=True):
                     print(f"{case}{result}", flush=True)
 

@@ -5,15 +5,16 @@ Figures and widgets are in `snd_lib.viz`, and the lessons' helpers in `snd_lib.c
 
 from snd_lib.continuous.schedule import schedule
 from snd_lib.continuous.solve import solve, steps
-from snd_lib.core.errors import InputError, SndError, SolverError, TooLargeError
+from snd_lib.core.errors import InputError, InputWarning, SndError, SolverError, TooLargeError
 from snd_lib.core.mip import Affine, Model, total, worst_case
 from snd_lib.core.options import Options
 from snd_lib.core.result import Result
 from snd_lib.core.version import __version__
-from snd_lib.files.folder import write
+from snd_lib.exports.export import export
 from snd_lib.files.frames import from_frames, from_graph, to_frames, to_graph
 from snd_lib.files.read import example, read
 from snd_lib.files.results import load, save
+from snd_lib.files.tabular import write
 from snd_lib.network.check import check
 from snd_lib.network.generate import (
     teaching_network,
@@ -29,6 +30,7 @@ __all__ = [
     "Arc",
     "Commodity",
     "InputError",
+    "InputWarning",
     "Instance",
     "Leg",
     "Model",
@@ -42,6 +44,7 @@ __all__ = [
     "__version__",
     "check",
     "example",
+    "export",
     "from_frames",
     "from_graph",
     "load",

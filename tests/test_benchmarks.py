@@ -39,3 +39,16 @@ def test_the_cell_method_is_consistent_with_every_known_interval(benchmarks, int
         assert result.status == "optimal", name
         assert result.bound <= upper + 0.005, name
         assert result.objective >= lower - 0.005, name
+
+
+@pytest.mark.parametrize("row", range(4))
+def test_snd_rr_folders_solve_as_they_are(benchmarks, row):
+    path = benchmarks / "snd-rr" / "bounds.csv"
+    if not path.is_file():
+        pytest.skip(f"this test needs the reference values {path}")
+    name, *ends = path.read_text().splitlines()[1 + row].split(",")
+    lower, upper = map(float, ends)
+    steps = snd.steps(snd.read(path.parent / name), time_limit=60)
+    bounds = next(step.bounds for step in steps if step.bounds.upper <= upper)
+    assert bounds.lower <= upper
+    assert bounds.upper >= lower - 0.01

@@ -149,7 +149,8 @@ def test_faults_of_whole_tables(tmp_path, tables, message):
         ("t.dow", CANAD.replace("110", "-110"), "line 3: fixed_cost is -110"),
         ("t.dow", CANAD.replace("  1  3  12", "1 3"), "line 5: quantity is missing"),
         ("arcs.csv", ARCS, "Give the folder"),
-        ("book.xlsx", "", "save each sheet"),
+        ("book.xlsx", ARCS, "not a readable workbook"),
+        ("book.ods", "", "Save it as .xlsx"),
     ],
 )
 def test_faults_of_single_files(tmp_path, name, text, message):

@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -12,6 +13,7 @@ from snd_lib.cli import (
     check,
     data,
     doctor,
+    export,
     generate,
     lessons,
     periodic,
@@ -21,7 +23,7 @@ from snd_lib.cli import (
     synchromodal,
     vehicle_paths,
 )
-from snd_lib.core.errors import InputError, SndError
+from snd_lib.core.errors import InputError, InputWarning, SndError
 from snd_lib.core.mip.supervise import solver_still_running
 from snd_lib.core.version import __version__
 
@@ -31,11 +33,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     solving = (solve, robust, vehicle_paths, periodic, synchromodal)
-    for module in (*solving, check, generate, reproduce, data, lessons, doctor):
+    for module in (*solving, check, export, generate, reproduce, data, lessons, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)
     try:
-        return int(arguments.command(arguments))
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = _note
+            return int(arguments.command(arguments))
     except SndError as error:
         print(f"snd: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -43,6 +48,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         resumes = " Finished runs are stored, so the same command resumes." * ("store" in arguments)
         print(f"snd: interrupted.{resumes}", file=sys.stderr)
         return 1
+
+
+def _note(message: Warning | str, *_where: object, **_more: object) -> None:
+    print(f"snd: note: {message}", file=sys.stderr)
 
 
 def run() -> NoReturn:

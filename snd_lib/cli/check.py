@@ -51,7 +51,8 @@ def add_instance_and_result(parser: argparse.ArgumentParser) -> None:
 
 def read_both(arguments: argparse.Namespace) -> tuple[AnyInstance, Claim]:
     """The result's own terms apply to the instance, and its holding recipe unless one is given."""
-    instance, claim = read(arguments.path), read_claim(arguments.result)
+    instance = read(arguments.path)
+    claim = read_claim(arguments.result, instance.calendar)
     if isinstance(claim.plan, PeriodicPlan):
         if applied := [f"{name} = {v:g}" for name, v in claim.recipe.items() if "seed" not in name]:
             print(f"The result was solved with {', '.join(applied)}.")

@@ -8,8 +8,8 @@ from snd_lib.cli import synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag
 from snd_lib.core.errors import InputError
-from snd_lib.files.folder import write
 from snd_lib.files.read import example, example_names, read, read_timed_instance
+from snd_lib.files.tabular import write
 from snd_lib.network.generate import (
     FLEXIBILITY,
     teaching_network,
@@ -24,11 +24,17 @@ from snd_lib.synchromodal import generate as hinterlands
 from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
 from snd_lib.vehicle_paths.generate import BUDGET_SHARE, PATHS, city
 
+OUT_HELP = "a new workbook if it ends in .xlsx, and otherwise a new folder"
+
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("generate", help="write an instance as a folder of CSV tables")
+    parser = commands.add_parser("generate", help="write an instance as a workbook or CSV tables")
     parser.set_defaults(command=_generate)
     kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
+
+    template = kinds.add_parser("template", help="a small network to type your own over")
+    template.add_argument("--out", type=Path, default=Path("network.xlsx"), help=OUT_HELP)
+    template.set_defaults(make=lambda _: example("template"), holding=None)
 
     teaching = kinds.add_parser("teaching", help="a small random network with a map")
     teaching.add_argument("--terminals", type=int, default=5)
@@ -98,7 +104,7 @@ def register(commands: Commands) -> None:
     for kind in (teaching, timed, robust, town, copy):
         add_holding_flag(kind)
     for kind in (teaching, timed, robust, town, week, port, copy):
-        kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+        kind.add_argument("--out", type=Path, required=True, help=OUT_HELP)
 
 
 def flexibility(text: str) -> float | str:

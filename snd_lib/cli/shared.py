@@ -10,11 +10,12 @@ from typing import Any, TypeAlias
 from snd_lib.core.errors import IncompleteError, InputError
 from snd_lib.core.options import DEFAULT_GAP, SOLVERS
 from snd_lib.core.result import Result
+from snd_lib.exports.export import SUFFIXES, export, require_exportable
 from snd_lib.files.disk import require_writable
 from snd_lib.files.results import report, save
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
-INSTANCE_HELP = "a folder of CSV tables, a timed benchmark file, a .dow file, or example:NAME"
+INSTANCE_HELP = "an .xlsx workbook, a folder of CSV tables, a benchmark file, or example:NAME"
 
 
 def add_holding_flag(parser: argparse.ArgumentParser) -> None:
@@ -32,14 +33,25 @@ def add_solving_flags(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="for the whole algorithm")
     add("--solver", choices=SOLVERS, default="auto", help="auto: Gurobi if fully licensed")
     add("--threads", type=int, help="threads the solver may use")
-    add("--out", type=Path, metavar="FILE", help="save the result and its instance as JSON")
+    add(
+        "--out",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="save the result as JSON, or export it as .csv, .xlsx or .html; may be repeated",
+    )
     add("--json", action="store_true", help="print one JSON object instead of a summary")
     add("--quiet", action="store_true", help="no progress on standard error")
 
 
 def solving_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    if arguments.out:
-        require_writable(arguments.out)
+    for path in arguments.out:
+        require_writable(path)
+        if path.suffix.casefold() in SUFFIXES:
+            require_exportable(path)
+        if path.exists() and Path(arguments.path).exists() and path.samefile(arguments.path):
+            raise InputError(f"{path}: this is the instance. Choose another name for --out.")
     options = {
         name: getattr(arguments, name) for name in ("gap", "time_limit", "solver", "threads")
     }
@@ -60,6 +72,6 @@ def deliver(result: Result[Any, Any], arguments: argparse.Namespace) -> int:
     try:
         print(json.dumps(report(result)) if arguments.json else result.summary(), flush=True)
     finally:
-        if arguments.out:
-            save(result, arguments.out)
+        for path in sorted(arguments.out, key=lambda path: path.suffix.casefold() in SUFFIXES):
+            (export if path.suffix.casefold() in SUFFIXES else save)(result, path)
     return 1 if result.plan is None else 0

@@ -17,6 +17,7 @@ from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
 from snd_lib.files.read import read
 from snd_lib.files.results import load
+from snd_lib.files.stamps import read_time
 from snd_lib.files.table import located, parse_number
 from snd_lib.synchromodal import Hinterland, HinterlandPlan
 from snd_lib.synchromodal.generate import MOMENTS, RECIPE, varied
@@ -29,7 +30,7 @@ def register(commands: Commands) -> None:
     )
     parser.set_defaults(command=_solve)
     add = parser.add_argument
-    add("path", metavar="PATH", help="a folder of CSV tables, or example:NAME")
+    add("path", metavar="PATH", help="a workbook, a folder of CSV tables, or example:NAME")
     add("--method", choices=METHODS, default="auto", help="auto is flow with sailings, else cells")
     add("--no-adapt", action="store_true", help="take any rule with the least worst case")
     add("--trucks", type=int, metavar="N", help="at each location, for mip, static and affine")
@@ -93,8 +94,9 @@ def _replay(arguments: argparse.Namespace) -> int:
         )
     releases = _releases(arguments.releases, result.instance, result.plan)
     day = synchromodal.replay(result.instance, result.plan, releases, promptly=arguments.promptly)
+    clock = day.instance.calendar.text if day.instance.calendar else show
     for row in day.plan.tables(day.instance)["trips"]:
-        times = f"{show(row['depart']):>8} to {show(row['arrive']):<8}"
+        times = f"{clock(row['depart']):>8} to {clock(row['arrive']):<7} "
         print(f"{times}{row['vehicle']} {row['from']} → {row['to']}: {row['cargo'] or 'empty'}")
     print(day)
     return 1 if day.late and result.instance.late_penalty is None else 0
@@ -114,5 +116,8 @@ def _releases(
             raise InputError(
                 f"'{word}' is not a release. Write ORDER=TIME, or early, middle, late or worst."
             )
-        times[id] = parse_number(f"The release of order '{id}'", time)
+        if instance.calendar:
+            times[id] = read_time(instance.calendar, time)
+        else:
+            times[id] = parse_number(f"The release of order '{id}'", time)
     return times

@@ -43,6 +43,10 @@ class SolverError(SndError):
     """A solver failed, or gave an answer that did not survive checking."""
 
 
+class InputWarning(UserWarning):
+    """A file was read, under an assumption that its author should confirm."""
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence naming the known word nearest to `name`, or nothing."""
     by_folded = {word.casefold(): word for word in known}

@@ -4,11 +4,16 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 
 from snd_lib.core.errors import InputError
 
 LARGEST = 1e15  # solvers treat larger coefficients as infinite
+# Any second of a day is a multiple of 1 / CLOCK_PARTS, and so is any number of seven decimals.
+# Below LAST_CLOCK_TIME, floats can tell these multiples from numbers of nine decimals.
+CLOCK_DECIMALS, LAST_CLOCK_TIME = 7, 1e5
+CLOCK_PARTS, SECONDS_A_DAY = 27 * 10**CLOCK_DECIMALS, 86400
 
 
 def exact(value: float) -> Decimal:
@@ -17,7 +22,30 @@ def exact(value: float) -> Decimal:
 
 
 def fraction(value: float) -> Fraction:
-    return Fraction(value if isinstance(value, int) else exact(value))
+    """The decimal that `value` prints as, but 25/3 for the float nearest to 8:20 in hours."""
+    return Fraction(value) if isinstance(value, int) else _fraction(float(str(value)))
+
+
+def exact_time(value: float) -> int | Fraction:
+    """`fraction`, without its cost where times are whole."""
+    return value if isinstance(value, int) else fraction(value)
+
+
+@lru_cache(1 << 16)
+def _fraction(value: float) -> Fraction:
+    if abs(value) < LAST_CLOCK_TIME:
+        near = Fraction(round(value * CLOCK_PARTS), CLOCK_PARTS)
+        if float(near) == value:
+            return near
+    return Fraction(exact(value))
+
+
+def restored(value: float) -> float:
+    """A time that a spreadsheet cut to 15 digits, as the float nearest to its whole second."""
+    if not abs(value) < LAST_CLOCK_TIME:
+        return value
+    near = round(value * SECONDS_A_DAY) / SECONDS_A_DAY
+    return near if math.isclose(near, value, rel_tol=1e-14) else value
 
 
 def common_divisor(values: Sequence[Fraction]) -> Fraction:

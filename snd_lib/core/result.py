@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
+from snd_lib.core.calendar import dated
 from snd_lib.core.errors import InputError, require_choice
 from snd_lib.core.numbers import show
 from snd_lib.core.steps import relative_gap
@@ -81,10 +82,11 @@ class Result(Generic[InstanceT, PlanT]):
         costs = [{"part": k, "cost": v, "share": v / total} for k, v in self.costs.items()]
         tables = {"costs": costs, **self.plan.tables(self.instance)}
         require_choice("table", name, ["history", *tables])
-        return pd.DataFrame(tables[name])
+        calendar = getattr(self.instance, "calendar", None)
+        return pd.DataFrame(dated(tables[name], calendar.text) if calendar else tables[name])
 
     def summary(self) -> str:
-        return "\n".join(f"{label:<10}{text}" for label, text in self._lines())
+        return "\n".join(f"{label:<10}{text}" for label, text in self.facts())
 
     def __repr__(self) -> str:
         return self.summary()
@@ -93,11 +95,12 @@ class Result(Generic[InstanceT, PlanT]):
         left = "style='text-align:left'"
         rows = "".join(
             f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
-            for label, text in self._lines()
+            for label, text in self.facts()
         )
         return f"<table class='tex2jax_ignore mathjax_ignore'>{rows}</table>"
 
-    def _lines(self) -> list[tuple[str, str]]:
+    def facts(self) -> list[tuple[str, str]]:
+        """The labelled lines of the summary."""
         lines = [("instance", str(self.instance)), ("status", self.status)]
         if self.objective is not None:
             parts = " + ".join(f"{part} {show(cost)}" for part, cost in self.costs.items())

@@ -58,7 +58,7 @@ def read_timed(path: Path, text: str) -> Instance:
             )
         _require_count(*announced[section], len(rows[section]), section)
     tables = {name: Table(str(path), found, delimiter != ",") for name, found in rows.items()}
-    return from_tables(str(path), tables, path.stem)
+    return from_tables(str(path), tables, name=path.stem)
 
 
 def read_canad(path: Path, text: str) -> Instance:
@@ -92,7 +92,7 @@ def read_canad(path: Path, text: str) -> Instance:
         "arcs": Table(str(path), [Row(*row) for row in arc_rows]),
         "commodities": Table(str(path), commodity_rows),
     }
-    return with_time_windows(from_tables(str(path), tables, path.stem))
+    return with_time_windows(from_tables(str(path), tables, name=path.stem))
 
 
 def _cells(content: str, delimiter: str) -> list[str]:

@@ -1,79 +1,60 @@
-"""One CSV file as a table, whichever way a spreadsheet or a person saved it."""
+"""CSV text, whichever way a spreadsheet or a person saved it."""
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from snd_lib.core.errors import InputError
-from snd_lib.files.disk import read_text
-from snd_lib.files.table import Columns, Row, Table, canonical, match_headers
+from snd_lib.files.headers import Columns
+from snd_lib.files.limits import MOST_ROWS, refuse
+from snd_lib.files.sheet import HEADER_SEARCH_ROWS, Line, Sheet, likeness
 
 DELIMITERS = ",;\t|"
-HEADER_SEARCH_ROWS = 30
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_GUARDED = re.compile(r"'+\s*[=+\-@]")
 
 
-def read_csv(path: Path, columns: Columns) -> Table:
-    text = read_text(path)
-    delimiter, header_line, headers = _find_header(path, text, columns)
-    positions = match_headers(f"{path}, line {header_line}", headers, columns)
-    rows = []
-    for line, cells in _records(path, text, delimiter):
-        if line <= header_line or not any(cell.strip() for cell in cells) or cells == headers:
-            continue
-        place = f"{path}, line {line}"
-        if any(cell.strip() for cell in cells[len(headers) :]):
-            raise InputError(
-                f"{place}: there are {len(cells)} cells under {len(headers)} headers. "
-                f"Look for a stray {delimiter!r}, such as a decimal comma."
-            )
-        rows.append(Row(place, {c: cells[n] for c, n in positions.items() if n < len(cells)}))
-    return Table(str(path), rows, comma_decimals=delimiter != ",")
+def csv_sheet(path: Path, text: str, columns: Columns) -> Sheet:
+    """Split by the delimiter that shows most of `columns` in an early row."""
+    if text.count("\n") > MOST_ROWS:
+        refuse(path, f"more than {MOST_ROWS:,} lines")
+
+    def shown(delimiter: str) -> tuple[int, int]:
+        top = islice(_lines(path, text, delimiter, strict=False), HEADER_SEARCH_ROWS)
+        return max((likeness(cells, columns) for _, cells in top), default=(0, 0))
+
+    delimiter = max(DELIMITERS, key=shown)
+    return Sheet(str(path), list(_lines(path, text, delimiter)), delimiter)
 
 
-def headers_of(path: Path, columns: Columns) -> list[str]:
-    """The cells of the row that looks most like a header with these columns."""
-    return _find_header(path, read_text(path), columns)[2]
-
-
-def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
-
-
-def _find_header(path: Path, text: str, columns: Columns) -> tuple[str, int, list[str]]:
-    """The delimiter and early row that show the most known columns, so a title is passed over."""
-    known = {canonical(name) for name in (*columns.required, *columns.optional)}
-    top = "\n".join(text.split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS])
-    candidates = [
-        (delimiter, line, cells)
-        for delimiter in DELIMITERS
-        for line, cells in islice(_records(path, top, delimiter, strict=False), HEADER_SEARCH_ROWS)
-        if any(cell.strip() for cell in cells)
-    ]
-    if not candidates:
-        raise InputError(
-            f"{path}: it is empty. It needs the columns {', '.join(columns.required)}."
-        )
-    return max(candidates, key=lambda found: len(known & set(map(canonical, found[2]))))
-
-
-def _records(
-    path: Path, text: str, delimiter: str, strict: bool = True
-) -> Iterator[tuple[int, list[str]]]:
-    """Each record with the line it starts on."""
-    reader = csv.reader(
-        io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(
+        [f"'{c}" if isinstance(c, str) and c != "-" and _FORMULA.match(c) else c for c in row]
+        for row in rows
     )
-    line = 1
+    return out.getvalue()
+
+
+def for_spreadsheets(text: str) -> str:
+    """Excel shows accents only after a byte-order mark."""
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _lines(path: Path, text: str, delimiter: str, strict: bool = True) -> Iterator[Line]:
+    """Each record that is not empty, with the line it starts on."""
+    source = (line.group() for line in re.finditer(r".*\n|.+", text))
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    line, guarded = 1, "'" in text
     try:
         for cells in reader:
-            yield line, cells
+            if "".join(cells).strip() and not cells[0].startswith("```"):
+                yield line, [c[1:] if _GUARDED.match(c) else c for c in cells] if guarded else cells
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {line}: {error}. Check the quotation marks.") from None
+        if strict:
+            raise InputError(f"{path}, line {line}: {error}. Check the quotation marks.") from None

@@ -5,11 +5,13 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from snd_lib.core.errors import InputError
+from snd_lib.files.code_pages import decoded
+from snd_lib.files.limits import MEGABYTE, MOST_BYTES, refuse
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,20 +22,41 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The file's text with "\\n" line ends. Unmarked bytes that are not UTF-8 are Windows-1252."""
+def read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+            data = b"" if too_large else file.read(MOST_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
-    for encoding in _encodings(data):
+    if too_large or len(data) > MOST_BYTES:
+        refuse(path, f"more than {MOST_BYTES // MEGABYTE} MB")
+    return data
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with "\\n" line ends."""
+    return read_texts([path])[path]
+
+
+def read_texts(paths: Sequence[Path]) -> dict[Path, str]:
+    """Files that belong together. Those that are not Unicode share one Windows code page."""
+    texts, legacy = {}, {}
+    for path in paths:
+        data = read_bytes(path)
+        encoding = _unicode(data)
         try:
-            text = data.decode(encoding)
+            texts[path] = data.decode(encoding)
         except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return re.sub(r"\r+\n?", "\n", text).removesuffix("\x1a")
-    raise InputError(f"{path}: this is not a text file. Save it as CSV or text, in UTF-8.")
+            texts[path] = "\0" * (encoding != "utf-8" or b"\0" in data)
+            legacy[path] = data
+        if "\0" in texts[path]:
+            raise InputError(f"{path}: this is not a text file. Save it as CSV or text, in UTF-8.")
+    if legacy:
+        texts |= decoded(legacy, " ".join(texts.values()))
+    return {
+        path: re.sub(r"\r+\n?", "\n", text).removesuffix("\x1a") for path, text in texts.items()
+    }
 
 
 def write_text(path: Path, text: str) -> None:
@@ -74,10 +97,10 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot write inside {existing}. Choose another path.")
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _unicode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     if b"\0" in data[:2]:
-        return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
-    return ("utf-8", "cp1252")
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from snd_lib.core.errors import InputError
 from snd_lib.files import timed_tables
+from snd_lib.files.headers import Columns, match_headers, unit_of
 from snd_lib.files.instance_tables import (
     REQUIRED_TABLES,
     AnyInstance,
@@ -15,7 +16,7 @@ from snd_lib.files.instance_tables import (
     layout,
     to_tables,
 )
-from snd_lib.files.table import Columns, Row, Table, listed, match_headers
+from snd_lib.files.table import Row, Table, listed
 from snd_lib.network.instance import Commodity, Instance
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def from_graph(
         )
     else:
         tables |= _commodity_tables(list(commodities))
-    return timed_tables.from_tables("graph", tables, name or str(graph.name))
+    return cast(Instance, from_tables("graph", tables, name or str(graph.name), timed_tables))
 
 
 def to_graph(instance: AnyInstance) -> nx.DiGraph[str]:
@@ -116,7 +117,8 @@ def _table(table: str, frame: object, columns: Columns) -> Table:
         )
         for label, cells in zip(labels, frame.itertuples(index=False, name=None), strict=True)
     ]
-    return Table(table, rows)
+    units = {column: unit_of(frame.columns[n])[1] for column, n in positions.items()}
+    return Table(table, rows, units=units)
 
 
 def _commodity_tables(commodities: list[Commodity]) -> dict[str, Table]:

@@ -7,8 +7,9 @@ from typing import Any
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
 from snd_lib.files import settings
+from snd_lib.files.headers import Columns
 from snd_lib.files.rows import assemble, build, rows_of
-from snd_lib.files.table import Columns, Table, parse_number
+from snd_lib.files.table import Table, parse_number
 from snd_lib.synchromodal.instance import (
     Barge,
     Chance,
@@ -43,14 +44,14 @@ _KINDS = {
 }
 
 
-def from_tables(source: str, tables: Mapping[str, Table], default_name: str) -> Hinterland:
+def from_tables(source: str, tables: Mapping[str, Table], **defaults: Any) -> Hinterland:
     if "barges" not in tables:
         raise InputError(
             f"{source}: there are no barges. Add barges.csv, with id, start and capacity."
         )
     stated = settings.read_settings(tables.get("settings"), {t: partial(_term, t) for t in _TERMS})
     rows = {table: build(kind, tables.get(table), TABLES[table]) for table, kind in _KINDS.items()}
-    fields: dict[str, Any] = {"name": default_name} | rows | stated
+    fields: dict[str, Any] = defaults | rows | stated
     return assemble(source, tables, partial(Hinterland, **fields))
 
 

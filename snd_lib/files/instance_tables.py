@@ -1,12 +1,16 @@
 """The table form of an instance. Every reader produces it and every writer starts from it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from types import ModuleType
 from typing import Any, cast
 
+from snd_lib.core.calendar import Calendar, dated
 from snd_lib.core.errors import InputError
 from snd_lib.files import hinterland_tables, periodic_tables, timed_tables
-from snd_lib.files.table import Columns, Table, canonical
+from snd_lib.files.headers import WEIGHTS, Columns, candidates
+from snd_lib.files.table import Table
+from snd_lib.files.times import calendar_settings, with_numbers
 from snd_lib.network.instance import Instance
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.synchromodal.instance import Hinterland
@@ -21,6 +25,7 @@ _FAMILIES = {
     PeriodicInstance: periodic_tables,
     Instance: timed_tables,
 }
+TABLE_NAMES = tuple({table: None for family in _FAMILIES.values() for table in family.TABLES})
 
 
 def layout(arc_headers: Iterable[object]) -> Mapping[str, Columns]:
@@ -28,34 +33,55 @@ def layout(arc_headers: Iterable[object]) -> Mapping[str, Columns]:
     return cast(Mapping[str, Columns], _family(arc_headers).TABLES)
 
 
-def from_tables(source: str, tables: Mapping[str, Table], default_name: str = "") -> AnyInstance:
+def from_tables(
+    source: str,
+    tables: Mapping[str, Table],
+    default_name: str = "",
+    family: ModuleType | None = None,
+) -> AnyInstance:
     """Build and validate an instance. An error names the place of the row at fault."""
     for table in REQUIRED_TABLES:
         if not tables[table].rows:
             raise InputError(f"{tables[table].source}: there are no {table}. Add at least one row.")
-    family = _family(column for row in tables["arcs"].rows for column in row.cells)
-    return cast(AnyInstance, family.from_tables(source, tables, default_name))
+    family = family or _family({column for row in tables["arcs"].rows for column in row.cells})
+    _require_one_weight(tables)
+    tables, calendar = with_numbers(source, tables, periodic=family is periodic_tables)
+    instance = family.from_tables(source, tables, name=default_name, calendar=calendar)
+    return cast(AnyInstance, instance)
 
 
-def to_tables(instance: AnyInstance) -> dict[str, list[dict[str, Any]]]:
+def to_tables(
+    instance: AnyInstance, write_time: Callable[[Calendar, float], Any] = Calendar.text
+) -> dict[str, list[dict[str, Any]]]:
     """Plain rows from which `from_tables` rebuilds an equal instance."""
-    for kind, family in _FAMILIES.items():
-        if isinstance(instance, kind):
-            return {table: rows for table, rows in family.to_tables(instance).items() if rows}
-    raise InputError(f"Expected an instance, got {instance!r}. For a file, use read(path).")
+    family = next((own for kind, own in _FAMILIES.items() if isinstance(instance, kind)), None)
+    if family is None:
+        raise InputError(f"Expected an instance, got {instance!r}. For a file, use read(path).")
+    tables = {table: rows for table, rows in family.to_tables(instance).items() if rows}
+    if calendar := instance.calendar:
+        tables = {
+            table: dated(rows, partial(write_time, calendar)) for table, rows in tables.items()
+        }
+        tables["settings"] += calendar_settings(calendar)
+    return tables
+
+
+def _require_one_weight(tables: Mapping[str, Table]) -> None:
+    load, room = tables["commodities"].units.get("quantity"), tables["arcs"].units.get("capacity")
+    if load in WEIGHTS and room in WEIGHTS and WEIGHTS[load] != WEIGHTS[room]:
+        raise InputError(
+            f"{tables['arcs'].source}: capacities are in {room}, but quantities are in {load}. "
+            "Use one unit."
+        )
 
 
 def _family(arc_headers: Iterable[object]) -> ModuleType:
-    headers = set(map(canonical, arc_headers))
-
-    def has(names: Iterable[str]) -> list[bool]:
-        return [canonical(name) in headers for name in names]
-
-    if all(has(timed_tables.TABLES["arcs"].required)):
+    present = candidates(list(arc_headers), ANY_ARCS.all).keys()
+    if present >= set(ANY_ARCS.required):
         return timed_tables
-    periodic = any(has(periodic_tables.TELLTALES))
-    if any(has(hinterland_tables.TELLTALES)) and not (
-        periodic and any(has(("travel_time", "express_time")))
+    periodic = present & set(periodic_tables.TELLTALES)
+    if present & set(hinterland_tables.TELLTALES) and not (
+        periodic and present & {"travel_time", "express_time"}
     ):
         return hinterland_tables
     return periodic_tables if periodic else timed_tables

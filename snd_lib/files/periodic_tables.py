@@ -7,8 +7,9 @@ from typing import Any
 from snd_lib.core.errors import InputError, did_you_mean
 from snd_lib.core.numbers import number
 from snd_lib.files import settings
+from snd_lib.files.headers import Columns
 from snd_lib.files.rows import assemble, build, rows_of
-from snd_lib.files.table import Columns, Table, located, parse_number
+from snd_lib.files.table import Table, located, parse_number
 from snd_lib.network.fields import name
 from snd_lib.periodic.instance import (
     TERMS,
@@ -36,11 +37,9 @@ TELLTALES = ("truck_cost", "express_time", "express_cost")  # columns of arcs in
 _KINDS = {"arcs": Link, "commodities": Shipment, "nodes": Hub}
 
 
-def from_tables(source: str, tables: Mapping[str, Table], default_name: str) -> PeriodicInstance:
+def from_tables(source: str, tables: Mapping[str, Table], **defaults: Any) -> PeriodicInstance:
     parsers = {term: partial(_term, term) for term in TERMS}
-    stated: dict[str, Any] = {"name": default_name} | settings.read_settings(
-        tables.get("settings"), parsers
-    )
+    stated: dict[str, Any] = defaults | settings.read_settings(tables.get("settings"), parsers)
     if missing := [term for term in TERMS[1:] if term not in stated]:
         where = tables["settings"].source if "settings" in tables else f"{source}, settings"
         raise InputError(f"{where}: add a row with the name {missing[0]} and its value.")

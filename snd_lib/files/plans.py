@@ -1,7 +1,7 @@
 """Each family's plan as JSON values, and back."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from snd_lib.core.numbers import whole_number
@@ -12,6 +12,17 @@ from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.vehicle_paths.plan import FleetPlan, Scenario, Timetable
 
 AnyPlan = Plan | FleetPlan | PeriodicPlan | HinterlandPlan
+
+
+def with_departures(fields: Any, convert: Callable[[Any], Any]) -> Any:
+    """A plan's JSON values, with every departure put through `convert`."""
+    if isinstance(fields, list):
+        return [with_departures(each, convert) for each in fields]
+    if not isinstance(fields, dict):
+        return fields
+    if "depart" in fields and isinstance(fields.get("from"), str):
+        return fields | {"depart": convert(fields["depart"])}
+    return {name: with_departures(value, convert) for name, value in fields.items()}
 
 
 def plan_fields(plan: AnyPlan) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from snd_lib.core.errors import InputError, require_choice
 from snd_lib.files.benchmarks import looks_timed, read_canad, read_timed
 from snd_lib.files.bundled import bundled
 from snd_lib.files.disk import read_text
-from snd_lib.files.folder import read_folder
+from snd_lib.files.tabular import read_folder, read_workbook
+from snd_lib.files.workbook import SUFFIXES
 from snd_lib.network.instance import Instance
 from snd_lib.synchromodal.instance import Hinterland
 
@@ -15,9 +16,9 @@ EXAMPLE_PREFIX = "example:"
 
 
 def read(path: str | Path) -> Any:
-    """Read a folder of CSV tables, a timed benchmark file, a Canad `.dow` file or "example:NAME".
+    """Read a workbook, a folder of CSV tables, a benchmark file or "example:NAME".
 
-    A `.dow` file has no times, so it gets those of `with_time_windows` with its default settings.
+    A Canad `.dow` file has no times, so it gets those of `with_time_windows` at its defaults.
     Arcs with barge or truck times give a `Hinterland`, arcs with truck or express costs a
     `PeriodicInstance`, and all else an `Instance`.
     """
@@ -26,10 +27,10 @@ def read(path: str | Path) -> Any:
     path = Path(path).expanduser()
     if path.is_dir():
         return read_folder(path)
-    if path.suffix.casefold() in (".xlsx", ".xls", ".ods"):
-        raise InputError(
-            f"{path}: save each sheet as a CSV file in one folder, and give the folder."
-        )
+    if path.suffix.casefold() in SUFFIXES:
+        return read_workbook(path)
+    if path.suffix.casefold() in (".xls", ".xlsb", ".ods", ".numbers"):
+        raise InputError(f"{path}: the kit cannot read this kind of workbook. Save it as .xlsx.")
     text = read_text(path)
     if path.suffix.casefold() == ".dow":
         return read_canad(path, text)
@@ -37,7 +38,8 @@ def read(path: str | Path) -> Any:
         return read_timed(path, text)
     raise InputError(
         f"{path}: this is not an instance. Give the folder that holds arcs.csv and "
-        "commodities.csv, a timed benchmark file (it starts with NODES), or a Canad .dow file."
+        "commodities.csv, an .xlsx workbook, a timed benchmark file (it starts with NODES), or a "
+        "Canad .dow file."
     )
 
 

@@ -8,12 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
+from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
 from snd_lib.core.result import Mark, Result, Status
 from snd_lib.files.disk import read_text, write_text
 from snd_lib.files.instance_tables import AnyInstance, from_tables, to_tables
-from snd_lib.files.plans import AnyPlan, finite, parse_plan, plan_fields
+from snd_lib.files.plans import AnyPlan, finite, parse_plan, plan_fields, with_departures
+from snd_lib.files.stamps import read_time
 from snd_lib.files.table import listed
 from snd_lib.network.check import Verdict, check
 from snd_lib.network.instance import Instance
@@ -64,7 +66,7 @@ def report(result: Result[Any, Any]) -> dict[str, Any]:
         "seconds": result.seconds,
         "method": result.method,
         "solver": result.solver,
-        "plan": result.plan and plan_fields(result.plan),
+        "plan": result.plan and _dated_plan(result.plan, result.instance.calendar),
         "costs": dict(result.costs),
         "settings": dict(result.settings),
         "note": result.note,
@@ -95,7 +97,8 @@ def load(path: str | Path) -> Result[Any, Any]:
         }
         if document["status"] not in get_args(Status):
             raise ValueError(f"unknown status {document['status']!r}")
-        claim = _claim(document)
+        instance = from_tables(str(path), tables)
+        claim = _claim(document, instance.calendar)
         result = Result(
             status=document["status"],
             objective=claim.objective,
@@ -103,7 +106,7 @@ def load(path: str | Path) -> Result[Any, Any]:
             seconds=number("seconds", document["seconds"]),
             method=document["method"],
             solver=document["solver"],
-            instance=from_tables(str(path), tables),
+            instance=instance,
             plan=claim.plan,
             costs=dict(document["costs"]),
             settings=dict(document["settings"]),
@@ -118,10 +121,10 @@ def load(path: str | Path) -> Result[Any, Any]:
     return result
 
 
-def read_claim(path: Path) -> Claim:
+def read_claim(path: Path, calendar: Calendar | None = None) -> Claim:
     document = _document(path)
     with _well_formed(path):
-        return _claim(document)
+        return _claim(document, calendar)
 
 
 def audit(instance: AnyInstance, claim: Claim) -> Verdict:
@@ -170,14 +173,30 @@ def _document(path: Path) -> dict[str, Any]:
     return document
 
 
-def _claim(document: Mapping[str, Any]) -> Claim:
+def _dated_plan(plan: AnyPlan, calendar: Calendar | None) -> Any:
+    """A departure between two seconds stays a number, so that nothing is rounded."""
+    if calendar is None:
+        return plan_fields(plan)
+
+    def written(time: float) -> float | str:
+        whole = math.isclose(calendar.time(calendar.moment(time)), time, rel_tol=0, abs_tol=1e-10)
+        return calendar.text(time) if whole and time >= calendar.first else time
+
+    return with_departures(plan_fields(plan), written)
+
+
+def _claim(document: Mapping[str, Any], calendar: Calendar | None) -> Claim:
+    def time(depart: object) -> object:
+        return read_time(calendar, depart) if calendar and isinstance(depart, str) else depart
+
     settings = document.get("settings", {})
     stated = (document.get("objective"), document.get("bound"), *map(settings.get, _SETTINGS))
     objective, bound, holding, budget = (
         None if value is None else finite(name, value)
         for name, value in zip(("objective", "bound", *_SETTINGS), stated, strict=True)
     )
-    plan = None if document["plan"] is None else parse_plan(document["plan"])
+    fields = with_departures(document["plan"], time) if calendar else document["plan"]
+    plan = None if fields is None else parse_plan(fields)
     terms = {term: checked_term(term, settings[term]) for term in TERMS if term in settings}
     if "max_legs" in settings or "sample_paths" in settings:
         terms["paths"] = ()

@@ -5,7 +5,8 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 from snd_lib.core.errors import InputError, RowError
-from snd_lib.files.table import Columns, Table, located
+from snd_lib.files.headers import Columns
+from snd_lib.files.table import Table, located
 
 T = TypeVar("T")
 

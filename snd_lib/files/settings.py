@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from snd_lib.core.errors import InputError, did_you_mean
-from snd_lib.files.table import Columns, Table, canonical, located
+from snd_lib.files.headers import Columns, canonical
+from snd_lib.files.table import Table, is_blank, located
 
 FORMAT_VERSION = 1
+CALENDAR_SETTINGS = ("time_unit", "start", "date_order")
 COLUMNS = Columns(("name",), ("value",), ("name", "value"))
 
 Parser = Callable[[str, str | None], Any]  # of a value, given the decimal mark if that is known
@@ -15,6 +17,7 @@ Parser = Callable[[str, str | None], Any]  # of a value, given the decimal mark 
 def read_settings(table: Table | None, own: Mapping[str, Parser]) -> dict[str, Any]:
     """The keyword arguments for the instance. Where a family's `own` parser gives None, none."""
     parsers: dict[str, Parser] = {"format_version": _version, "name": lambda text, _: text, **own}
+    parsers |= dict.fromkeys(CALENDAR_SETTINGS, lambda text, _: text)
     settings: dict[str, Any] = {}
     known = {canonical(name): name for name in parsers}
     for place, record in table.records(COLUMNS) if table else ():
@@ -27,11 +30,20 @@ def read_settings(table: Table | None, own: Mapping[str, Parser]) -> dict[str, A
                 raise InputError(f"unknown setting '{record['name']}'.{remedy}")
             if name in settings:
                 raise InputError(f"the setting '{name}' is a duplicate. Remove one.")
-            value = parsers[name](text, None if table and table.comma_decimals else ".")
+            typed = isinstance(record.get("value"), str) and table and table.comma_decimals
+            value = parsers[name](text, None if typed else ".")
             if value is not None:
                 settings[name] = value
-    settings.pop("format_version", None)
-    return settings
+    return {k: v for k, v in settings.items() if k not in ("format_version", *CALENDAR_SETTINGS)}
+
+
+def stated(table: Table | None, name: str) -> tuple[str, str] | None:
+    """The place and the text of one setting."""
+    for row in table.rows if table else ():
+        if canonical(row.cells.get("name")) == canonical(name):
+            value = row.cells.get("value")
+            return None if is_blank(value) else (row.place, str(value).strip())
+    return None
 
 
 def setting_rows(name: str, own: Mapping[str, object]) -> list[dict[str, Any]]:

@@ -8,10 +8,11 @@ from typing import Any
 
 from snd_lib.core.errors import InputError, did_you_mean
 from snd_lib.core.numbers import number
+from snd_lib.files.headers import Columns
 from snd_lib.files.rows import assemble, build, rows_of
 from snd_lib.files.settings import COLUMNS as SETTING_COLUMNS
 from snd_lib.files.settings import read_settings, setting_rows
-from snd_lib.files.table import Columns, Table, located, parse_number
+from snd_lib.files.table import Table, located, parse_number
 from snd_lib.network.fields import name
 from snd_lib.network.instance import Arc, Commodity, Instance, Node
 from snd_lib.vehicle_paths.instance import (
@@ -41,12 +42,10 @@ TABLES = {
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def from_tables(source: str, tables: Mapping[str, Table], default_name: str) -> Instance:
+def from_tables(source: str, tables: Mapping[str, Table], **defaults: Any) -> Instance:
     """Build and validate an instance. An error names the place of the row at fault."""
     parsers = {each: partial(_setting, each) for each in ("hold_at_destination", *TERMS)}
-    settings: dict[str, Any] = {"name": default_name} | read_settings(
-        tables.get("settings"), parsers
-    )
+    settings: dict[str, Any] = defaults | read_settings(tables.get("settings"), parsers)
     terms: dict[str, Any] = {term: settings.pop(term) for term in TERMS if term in settings}
     arcs = build(Arc, tables["arcs"], TABLES["arcs"])
     nodes = build(Node, tables.get("nodes"), TABLES["nodes"])

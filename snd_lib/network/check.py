@@ -1,6 +1,6 @@
 """The independent checker: feasibility by (2.1) and cost by (2.3), from the raw instance.
 
-It shares no code with the models, and computes in decimals, so it needs no tolerance.
+It shares no code with the models, and computes exactly, so it needs no tolerance.
 """
 
 import math
@@ -8,9 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 
+from snd_lib.core.calendar import when
 from snd_lib.core.errors import InputError, SolverError
-from snd_lib.core.numbers import exact, plain, show
+from snd_lib.core.numbers import exact, exact_time, plain, show
 from snd_lib.core.steps import Checked, PlanT
 from snd_lib.network.instance import Commodity, Instance
 from snd_lib.network.plan import Leg, Plan
@@ -75,7 +77,7 @@ def _faults(instance: Instance, commodity: Commodity, legs: Sequence[Leg]) -> It
     if not legs:
         yield "has no route"
         return
-    place, ready = commodity.origin, exact(commodity.release)
+    place, ready = commodity.origin, exact_time(commodity.release)
     visited = {place}
     for origin, destination, depart, _ in legs:
         if origin != place:
@@ -89,33 +91,39 @@ def _faults(instance: Instance, commodity: Commodity, legs: Sequence[Leg]) -> It
         if not math.isfinite(depart):
             yield f"leaves '{origin}' at {depart}, which is not a time"
             return
-        if exact(depart) < ready:  # (2.1a), (2.1b)
-            yield f"leaves '{origin}' at {depart}, but is not there until {plain(ready)}"
+        if exact_time(depart) < ready:  # (2.1a), (2.1b)
+            leaves, there = when(instance, depart), when(instance, plain(ready))
+            yield f"leaves '{origin}' at {leaves}, but is not there until {there}"
         if destination in visited:
             yield f"visits '{destination}' twice"
         visited.add(destination)
-        place, ready = destination, exact(depart) + exact(arc.travel_time)
+        place, ready = destination, exact_time(depart) + exact_time(arc.travel_time)
     if place != commodity.destination:
         yield f"ends at '{place}', not at its destination '{commodity.destination}'"
-    elif ready > exact(commodity.due):  # (2.1c)
-        yield f"arrives at {plain(ready)}, after its due time {commodity.due}"
+    elif ready > exact_time(commodity.due):  # (2.1c)
+        arrives, due = when(instance, plain(ready)), when(instance, commodity.due)
+        yield f"arrives at {arrives}, after its due time {due}"
 
 
 def _costs(instance: Instance, plan: Plan) -> dict[str, Decimal]:
     fixed = flow = holding = Decimal(0)
     loads: dict[Leg, Decimal] = defaultdict(Decimal)
     for commodity in instance.commodities:
-        quantity, ready = exact(commodity.quantity), exact(commodity.release)
+        quantity, ready = exact(commodity.quantity), exact_time(commodity.release)
         for leg in plan.routes[commodity.id]:
-            arc, depart = instance.arc(leg.origin, leg.destination), exact(leg.depart)
+            arc, depart = instance.arc(leg.origin, leg.destination), exact_time(leg.depart)
             loads[leg] += quantity
             flow += quantity * exact(instance.unit_cost(commodity, arc))
             rate = exact(instance.holding_cost(commodity, leg.origin))
-            holding += rate * quantity * (depart - ready)
-            ready = depart + exact(arc.travel_time)
+            holding += _for(rate * quantity, depart - ready)
+            ready = depart + exact_time(arc.travel_time)
         rate = exact(instance.holding_cost(commodity, commodity.destination))
-        holding += rate * quantity * (exact(commodity.due) - ready)
+        holding += _for(rate * quantity, exact_time(commodity.due) - ready)
     for leg, load in loads.items():
         arc = instance.arc(leg.origin, leg.destination)
         fixed += exact(arc.fixed_cost) * math.ceil(load / exact(arc.capacity))
     return {"fixed": fixed, "flow": flow, "holding": holding}
+
+
+def _for(rate: Decimal, wait: int | Fraction) -> Decimal:
+    return rate * wait.numerator / wait.denominator

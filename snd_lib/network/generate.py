@@ -14,7 +14,7 @@ from statistics import fmean
 from string import ascii_uppercase
 
 from snd_lib.core.errors import InputError, require_choice
-from snd_lib.core.numbers import exact, fraction, number, plain, whole_number
+from snd_lib.core.numbers import fraction, number, plain, whole_number
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.instance import Arc, Commodity, Instance, Node
 
@@ -68,7 +68,7 @@ def with_time_windows(
     for k in instance.commodities:
         release = _draw(random, length, spread * length)
         slack = _draw(random, flexibility * length, flexibility * length / 6)
-        due = plain(release + slack + exact(fastest[k.origin, k.destination]))
+        due = plain(release + slack + fraction(fastest[k.origin, k.destination]))
         commodities.append(_retimed(k, release, due))
     return replace(instance, commodities=commodities, name=regenerated(instance.name))
 
@@ -151,11 +151,11 @@ def teaching_network(
 
 def fastest_times(arcs: Sequence[Arc]) -> dict[tuple[str, str], float]:
     """The least travel time between each two terminals that a path joins."""
-    onward = adjacency((a.origin, a.destination, exact(a.travel_time)) for a in arcs)
+    onward = adjacency((a.origin, a.destination, fraction(a.travel_time)) for a in arcs)
     return {
         (origin, destination): plain(time)
         for origin in list(onward)
-        for destination, time in distances(onward, origin, exact(0)).items()
+        for destination, time in distances(onward, origin, fraction(0)).items()
         if destination != origin
     }
 
@@ -203,8 +203,8 @@ def _spread_out(count: int, random: Random) -> list[tuple[int, int]]:
 
 def _retimed(k: Commodity, release: float, due: float) -> Commodity:
     """A range of releases moves with its start."""
-    shift = exact(release) - exact(k.release)
-    latest = None if k.max_release is None else plain(exact(k.max_release) + shift)
+    shift = fraction(release) - fraction(k.release)
+    latest = None if k.max_release is None else plain(fraction(k.max_release) + shift)
     return replace(k, release=release, due=due, max_release=latest)
 
 

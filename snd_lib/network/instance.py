@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
 from snd_lib.network.fields import name, set_ends, set_names, set_numbers, set_position, set_rows
@@ -102,6 +103,7 @@ class Instance:
 
     Without `nodes`, the terminals are the ends of the arcs and holding is free. A terminal's
     holding cost applies at a commodity's own destination only with `hold_at_destination`.
+    `calendar` is set by the readers, where releases were clock times or dates.
     """
 
     arcs: Sequence[Arc]
@@ -109,6 +111,7 @@ class Instance:
     nodes: Sequence[Node] = ()
     name: str = ""
     hold_at_destination: bool = False
+    calendar: Calendar | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         set_rows(self, arcs=Arc, commodities=Commodity, nodes=Node)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import ceil
 from typing import Any, NamedTuple
 
-from snd_lib.core.numbers import exact, plain
+from snd_lib.core.numbers import exact, exact_time, plain
 from snd_lib.network.instance import Instance
 
 
@@ -59,7 +59,7 @@ class Plan:
         for leg, ids in sorted(riders.items(), key=lambda item: (item[0].depart, item[0])):
             arc = instance.arc(leg.origin, leg.destination)
             load = sum(exact(instance.commodity(id).quantity) for id in ids)
-            arrive = plain(exact(leg.depart) + exact(arc.travel_time))
+            arrive = plain(exact_time(leg.depart) + exact_time(arc.travel_time))
             vehicles = ceil(load / exact(arc.capacity))
             dispatches.append(
                 Dispatch(*leg[:3], arrive, tuple(ids), plain(load), vehicles, leg.group)
@@ -79,7 +79,7 @@ class Plan:
                         "commodity": id,
                         "from": leg.origin,
                         "to": leg.destination,
-                        "wait": plain(exact(leg.depart) - exact(ready)),
+                        "wait": plain(exact_time(leg.depart) - exact_time(ready)),
                         "depart": leg.depart,
                         "arrive": dispatch.arrive,
                         "shared_with": ", ".join(k for k in dispatch.commodities if k != id),

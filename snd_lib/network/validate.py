@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable
-from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from snd_lib.core.calendar import when
 from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
-from snd_lib.core.numbers import exact, plain
-from snd_lib.network.distances import adjacency, distances
+from snd_lib.core.numbers import CLOCK_DECIMALS, LAST_CLOCK_TIME, exact_time, plain
+from snd_lib.network.distances import first_too_slow
 
 if TYPE_CHECKING:
     from snd_lib.network.instance import Instance
@@ -65,17 +67,19 @@ def require_known(table: str, index: int, names: Iterable[str], terminals: Colle
 
 def _precision(instance: Instance) -> None:
     """Times are scaled to whole ticks and never rounded, so they cannot be arbitrarily fine."""
-    first = min(exact(k.release) for k in instance.commodities)
-    last = max(exact(k.due) for k in instance.commodities)
-    allowed = 0
-    while max(last - first, 1) * 10 ** (allowed + 1) <= MOST_TICKS:
-        allowed += 1
-    allowed = min(allowed, MOST_DIGITS - len(str(int(last))))
     times = [("arcs", n, "travel_time", a.travel_time) for n, a in enumerate(instance.arcs)]
     for n, k in enumerate(instance.commodities):
         times += [("commodities", n, "release", k.release), ("commodities", n, "due", k.due)]
+    parts = {value: exact_time(value).denominator for *_, value in times}
+    first = min(k.release for k in instance.commodities)
+    last = max(k.due for k in instance.commodities)
+    thirds = math.gcd(27, math.lcm(*parts.values())) if last < LAST_CLOCK_TIME else 1
+    allowed = 0
+    while max(last - first, 1) * thirds * 10 ** (allowed + 1) <= MOST_TICKS:
+        allowed += 1
+    allowed = min(allowed, MOST_DIGITS - len(str(int(last))) if thirds == 1 else CLOCK_DECIMALS)
     for table, index, what, value in times:
-        if not isinstance(value, int) and exact(value).scaleb(allowed) % 1:
+        if thirds * 10**allowed % parts[value]:
             cause = (
                 f"{what} {value} has more than the {allowed} decimals that this horizon allows. "
                 "Times are never rounded for you: round it, or use a finer unit such as minutes."
@@ -84,22 +88,36 @@ def _precision(instance: Instance) -> None:
 
 
 def _due_times(instance: Instance) -> None:
-    onward = adjacency((a.origin, a.destination, exact(a.travel_time)) for a in instance.arcs)
-    origins = {k.origin for k in instance.commodities}
-    fastest = {origin: distances(onward, origin, Decimal(0)) for origin in origins}
-    for index, k in enumerate(instance.commodities):
-        travel = fastest[k.origin].get(k.destination)
-        if travel is None:
-            cause = (
-                f"commodity '{k.id}' has no path from '{k.origin}' to '{k.destination}'. "
-                "Arcs are one-way: add the missing ones."
-            )
-            raise RowError("commodities", index, cause)
-        arrival = exact(k.release) + travel
-        if arrival > exact(k.due):
-            cause = (
-                f"commodity '{k.id}' is due at {k.due}, but no path can meet that: released at "
-                f"{k.release}, it reaches '{k.destination}' at {plain(arrival)} at the earliest. "
-                "Make it due later or release it earlier."
-            )
-            raise TooLateError("commodities", index, cause)
+    travel = [exact_time(arc.travel_time) for arc in instance.arcs]
+    scale = math.lcm(*{time.denominator for time in travel})
+    links = [(*a.ends, int(time * scale)) for a, time in zip(instance.arcs, travel, strict=True)]
+    trips = [
+        (k.origin, k.destination, (exact_time(k.due) - exact_time(k.release)) * scale // 1)
+        for k in instance.commodities
+    ]
+    if (fault := first_too_slow(links, trips)) is None:
+        return
+    index, ticks = fault
+    k = instance.commodities[index]
+    if ticks is None:
+        cause = (
+            f"commodity '{k.id}' has no path from '{k.origin}' to '{k.destination}'. "
+            "Arcs are one-way: add the missing ones."
+        )
+        raise RowError("commodities", index, cause)
+    arrival = plain(exact_time(k.release) + Fraction(ticks, scale))
+    release, due, earliest = (when(instance, time) for time in (k.release, k.due, arrival))
+    cause = (
+        f"commodity '{k.id}' is due at {due}, but no path can meet that: released at {release}, it "
+        f"reaches '{k.destination}' at {earliest} at the earliest. {lateness_remedy(instance, k)}"
+    )
+    raise TooLateError("commodities", index, cause)
+
+
+def lateness_remedy(instance: Any, k: Any) -> str:
+    remedy, calendar = "Make it due later or release it earlier.", instance.calendar
+    if calendar is None:
+        return remedy
+    if calendar.start is None and k.due < k.release:
+        return "Write a time after midnight like 30:00 or 06:00 +1, or use dates."
+    return f"{remedy} Travel times are in {calendar.unit}; time_unit in the settings changes that."

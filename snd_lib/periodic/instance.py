@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from snd_lib.core.calendar import Calendar, when
 from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
 from snd_lib.core.numbers import number, whole_number
-from snd_lib.network.distances import adjacency, distances
+from snd_lib.network.distances import first_too_slow
 from snd_lib.network.fields import (
     SUM_TOLERANCE,
     name,
@@ -18,7 +19,7 @@ from snd_lib.network.fields import (
     set_position,
     set_rows,
 )
-from snd_lib.network.validate import validate_tables
+from snd_lib.network.validate import lateness_remedy, validate_tables
 
 TERMS = ("periods", "truck_capacity", "truck_fixed_cost")
 MOST_PERIODS = 10_000
@@ -129,6 +130,7 @@ class PeriodicInstance:
     truck_capacity: float = field(kw_only=True)
     truck_fixed_cost: float = field(kw_only=True)
     scenarios: Sequence[Scenario] = field(default=(), kw_only=True)
+    calendar: Calendar | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         set_rows(self, arcs=Link, commodities=Shipment, nodes=Hub, scenarios=Scenario)
@@ -162,9 +164,13 @@ class PeriodicInstance:
     def round_trip_links(self) -> tuple[Link, ...]:
         """The links that a fleet can drive week after week: those with a way back, by (5)."""
         links = [a for a in self.arcs if a.travel_time and a.travel_time < self.periods]
-        onward = adjacency((*a.ends, 1) for a in links)
-        reach = {hub.id: distances(onward, hub.id, 0) for hub in self.nodes}
-        return tuple(a for a in links if a.origin in reach[a.destination])
+        if (ends := {a.ends for a in links}) == {(j, i) for i, j in ends}:
+            return tuple(links)
+        import networkx as nx
+
+        parts = nx.strongly_connected_components(nx.DiGraph(sorted(ends)))
+        part = {hub: n for n, hubs in enumerate(parts) for hub in hubs}
+        return tuple(a for a in links if part[a.origin] == part[a.destination])
 
     @cached_property
     def _arcs(self) -> dict[tuple[str, str], Link]:
@@ -204,29 +210,32 @@ def checked_term(term: str, value: Any) -> float:
 def _validate_days(instance: PeriodicInstance) -> None:
     services = [(*a.ends, a.travel_time or 0) for a in instance.round_trip_links]
     services += [(*a.ends, a.express_time) for a in instance.arcs if a.express_time]
-    onward = adjacency(services)
-    fastest = {o: distances(onward, o, 0) for o in {k.origin for k in instance.commodities}}
-    for index, k in enumerate(instance.commodities):
-        days = fastest[k.origin].get(k.destination)
+    trips = [(k.origin, k.destination, k.due - k.release) for k in instance.commodities]
+    index, days = first_too_slow(services, trips) or (None, None)
+
+    def day(number: int) -> str:
+        return "day " * (instance.calendar is None) + when(instance, number)
+
+    for n, k in enumerate(instance.commodities):
         if k.due > instance.periods:
             cause = (
-                f"shipment '{k.id}' is due on day {k.due}, but there are {instance.periods} "
+                f"shipment '{k.id}' is due on {day(k.due)}, but there are {instance.periods} "
                 "periods. Nothing is carried into the next week: make it due earlier."
             )
-            raise RowError("commodities", index, cause)
-        if days is None:
+            raise RowError("commodities", n, cause)
+        if n == index and days is None:
             cause = (
                 f"no service takes shipment '{k.id}' from '{k.origin}' to '{k.destination}'. Links "
                 "are one-way, and trucks need a way back: add links, or express."
             )
-            raise RowError("commodities", index, cause)
-        if k.release + days > k.due:
+            raise RowError("commodities", n, cause)
+        if n == index and days is not None:
             cause = (
-                f"shipment '{k.id}' is due on day {k.due}, but no service can meet that: released "
-                f"on day {k.release}, it reaches '{k.destination}' on day {k.release + days} at "
-                "the earliest. Make it due later or release it earlier."
+                f"shipment '{k.id}' is due on {day(k.due)}, but no service can meet that: released "
+                f"on {day(k.release)}, it reaches '{k.destination}' on {day(k.release + days)} at "
+                f"the earliest. {lateness_remedy(instance, k)}"
             )
-            raise TooLateError("commodities", index, cause)
+            raise TooLateError("commodities", n, cause)
 
 
 def _validate_scenarios(instance: PeriodicInstance) -> None:

@@ -1,14 +1,14 @@
 """Grids and tables as text, HTML, LaTeX and CSV. In each, a name from a file stays text."""
 
-import csv
-import io
 import re
 import textwrap
+from decimal import Decimal
 from html import escape
 from itertools import zip_longest
 
 import pandas as pd
 
+from snd_lib.files import csv_table
 from snd_lib.reproduce.layout import Cell, Grid
 
 TEXT_WIDTH, TEXT_CELL = 100, 36
@@ -28,7 +28,6 @@ _LATEX = {
     "Σ": r"$\Sigma$",
 }
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def text(grid: Grid) -> str:
@@ -105,19 +104,13 @@ def latex_text(words: str) -> str:
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-
     def cell(value: object) -> object:
         if isinstance(value, float):
-            return "" if value != value else f"{value:.10g}"
-        is_formula = isinstance(value, str) and value != "-" and _FORMULA.match(value)
-        return f"'{value}" if is_formula else value
+            return "" if value != value else Decimal(f"{value:.10g}")
+        return value
 
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(cell, frame.columns))
-    writer.writerows(map(cell, row) for row in frame.itertuples(index=False))
-    return out.getvalue()
+    rows = ([cell(value) for value in row] for row in frame.itertuples(index=False))
+    return csv_table.csv_text([list(frame.columns), *rows])
 
 
 def _noted(cell: Cell) -> str:

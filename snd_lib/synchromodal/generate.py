@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from snd_lib.core.errors import InputError, did_you_mean, require_choice
-from snd_lib.core.numbers import exact, number, plain, whole_number
+from snd_lib.core.numbers import fraction, number, plain, whole_number
 from snd_lib.network.fields import name
 from snd_lib.synchromodal.instance import (
     Barge,
@@ -92,12 +92,12 @@ def thesis_instance(
 
 def with_interval(instance: Hinterland, length: float) -> Hinterland:
     """Each release may be half of `length` early or late (§6.3.1), but never before 0."""
-    half, middle = exact(number("interval", length)) / 2, _releases(instance, "middle")
+    half, middle = fraction(number("interval", length)) / 2, _releases(instance, "middle")
     orders = [
         replace(
             k,
-            release=plain(max(exact(middle[k.id]) - half, exact(0))),
-            max_release=plain(exact(middle[k.id]) + half),
+            release=plain(max(fraction(middle[k.id]) - half, fraction(0))),
+            max_release=plain(fraction(middle[k.id]) + half),
         )
         for k in instance.commodities
     ]
@@ -121,9 +121,10 @@ def _releases(instance: Hinterland, releases: Mapping[str, float] | str) -> dict
         spans = {k.id: [k.release, k.max_release or k.release] for k in instance.commodities}
         for id in {chance.commodity for chance in instance.chances}:
             spans[id] = sorted(c.release for c in instance.chances if c.commodity == id)
-        share = exact(MOMENTS[releases])
+        share = fraction(MOMENTS[releases])
         return {
-            id: plain((1 - share) * exact(t[0]) + share * exact(t[-1])) for id, t in spans.items()
+            id: plain((1 - share) * fraction(t[0]) + share * fraction(t[-1]))
+            for id, t in spans.items()
         }
     if not isinstance(releases, Mapping):
         raise InputError(f"releases is {releases!r}. Give a dictionary of times by order.")

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import exact, plain, whole_number
+from snd_lib.core.numbers import fraction, plain, whole_number
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.synchromodal.validate import validate
 
@@ -153,6 +154,7 @@ class Hinterland:
     budget: float | None = field(default=None, kw_only=True)
     sailings: Sequence[Sailing] = field(default=(), kw_only=True)
     chances: Sequence[Chance] = field(default=(), kw_only=True)
+    calendar: Calendar | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         set_rows(self, arcs=Connection, commodities=Order, nodes=Location)
@@ -182,7 +184,7 @@ class Hinterland:
         arc = self.arc(origin, destination)
         if not by_barge:
             return arc.truck_time or 0
-        return plain(exact(arc.barge_time or 0) + exact(self.node(destination).waiting_time))
+        return plain(fraction(arc.barge_time or 0) + fraction(self.node(destination).waiting_time))
 
     @cached_property
     def earliest(self) -> Mapping[str, float]:
@@ -196,7 +198,7 @@ class Hinterland:
     def widths(self) -> Mapping[str, float]:
         """The length of each interval, for the orders whose release is uncertain."""
         return {
-            k.id: plain(exact(k.max_release) - exact(k.release))
+            k.id: plain(fraction(k.max_release) - fraction(k.release))
             for k in self.commodities
             if k.max_release is not None and k.max_release > k.release
         }
@@ -204,9 +206,9 @@ class Hinterland:
     @cached_property
     def latest(self) -> Mapping[str, float]:
         """The latest that each order can be released within the budget."""
-        share = exact(1 if self.budget is None else min(1, self.budget))
+        share = fraction(1 if self.budget is None else min(1, self.budget))
         return {
-            id: plain(exact(release) + share * exact(self.widths.get(id, 0)))
+            id: plain(fraction(release) + share * fraction(self.widths.get(id, 0)))
             for id, release in self.earliest.items()
         }
 

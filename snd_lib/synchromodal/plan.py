@@ -23,11 +23,14 @@ class Rule:
         return self.base + sum(slope * delays.get(id, 0) for id, slope in self.slopes.items())
 
     def __str__(self) -> str:
+        return self.after(show(self.base))
+
+    def after(self, base: str) -> str:
         terms = [
             f"{'+' if slope > 0 else '−'} {f'{show(abs(slope))} × ' * (abs(slope) != 1)}delay[{id}]"
             for id, slope in self.slopes.items()
         ]
-        return " ".join([show(self.base), *terms])
+        return " ".join([base, *terms])
 
 
 class Trip(NamedTuple):
@@ -101,10 +104,11 @@ class HinterlandPlan:
     def tables(self, instance: Hinterland) -> dict[str, list[dict[str, Any]]]:
         """Rows for `Result.table`: "trips" and "lots". Times are those of a day without delays."""
         adapts = any(trip.depart.slopes for trip in self.trips)
+        clock = instance.calendar.text if instance.calendar else show
         trips = [
             {"vehicle": trip.vehicle, "from": trip.origin, "to": trip.destination}
             | {"depart": trip.depart.base, "arrive": trip.depart.base + trip.duration(instance)}
-            | ({"rule": str(trip.depart)} if adapts else {})
+            | ({"rule": trip.depart.after(clock(trip.depart.base))} if adapts else {})
             | {"cargo": ", ".join(f"{count} of {id}" for id, count in aboard.items())}
             for trip, aboard in zip(self.trips, self.cargo(), strict=True)
         ]

@@ -6,9 +6,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from snd_lib.core.calendar import when
 from snd_lib.core.errors import IncompleteError
 from snd_lib.core.numbers import common_divisor, fraction, plain
 from snd_lib.network.distances import adjacency, distances
+from snd_lib.network.validate import lateness_remedy
 from snd_lib.synchromodal.instance import Hinterland
 
 Ends = tuple[str, str]
@@ -64,11 +66,12 @@ class Problem:
         for k in self.loads.values() if self.hard else ():
             ticks = self.fastest[k.origin][k.destination] - self.service[k.destination]
             if k.release + ticks > k.due:
+                times = (k.release, k.due, k.release + ticks)
+                release, due, arrival = (when(self.instance, self.time(t)) for t in times)
                 raise IncompleteError(
-                    f"Order '{k.id}' is due at {self.time(k.due)}, but no vehicle can meet that: "
-                    f"released at {self.time(k.release)}, it reaches '{k.destination}' at "
-                    f"{self.time(k.release + ticks)} at the earliest. Make it due later, release "
-                    "it earlier, or allow lateness with a late penalty."
+                    f"Order '{k.id}' is due at {due}, but no vehicle can meet that: released at "
+                    f"{release}, it reaches '{k.destination}' at {arrival} at the earliest. "
+                    f"{lateness_remedy(self.instance, k)} A late penalty would allow lateness."
                 )
 
     @cached_property

@@ -7,9 +7,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from snd_lib.core.calendar import when
 from snd_lib.core.errors import InputError, RowError, did_you_mean
-from snd_lib.core.numbers import exact, plain
-from snd_lib.network.distances import adjacency, distances
+from snd_lib.core.numbers import fraction, plain
+from snd_lib.network.distances import first_too_slow
 from snd_lib.network.fields import SUM_TOLERANCE
 from snd_lib.network.validate import require_known, require_unique, validate_tables
 
@@ -22,8 +23,9 @@ def validate(instance: Hinterland) -> None:
     if not instance.barges:
         raise InputError("There are no barges. List at least one, with its id, start and capacity.")
     require_unique("barges", (f"barge '{barge.id}'" for barge in instance.barges))
+    places = {node.id for node in instance.nodes}
     for index, barge in enumerate(instance.barges):
-        require_known("barges", index, [barge.start], [node.id for node in instance.nodes])
+        require_known("barges", index, [barge.start], places)
     if instance.sailings and instance.late_penalty is not None:
         raise InputError(
             "fixed sailings are planned under hard due times. Drop the late_penalty, or drop the "
@@ -35,7 +37,7 @@ def validate(instance: Hinterland) -> None:
 
 
 def _sailings(instance: Hinterland) -> None:
-    at = {barge.id: (barge.start, exact(barge.ready)) for barge in instance.barges}
+    at = {barge.id: (barge.start, fraction(barge.ready)) for barge in instance.barges}
     waterways = {arc.ends for arc in instance.arcs if arc.barge_time}
     for index, leg in sorted(enumerate(instance.sailings), key=lambda each: each[1].depart):
         _listed("sailings", index, "barge", leg.barge, at)
@@ -43,14 +45,17 @@ def _sailings(instance: Hinterland) -> None:
         if (leg.origin, leg.destination) not in waterways:
             cause = f"no barge can sail '{leg.origin}' -> '{leg.destination}'."
             raise RowError("sailings", index, cause + " Give that arc a barge_time.")
-        if leg.origin != place or exact(leg.depart) < free:
+        if leg.origin != place or fraction(leg.depart) < free:
             cause = (
-                f"barge '{leg.barge}' leaves '{leg.origin}' at {leg.depart}, but it is at "
-                f"'{place}', and ready from {plain(free)}. Correct this sailing or the one before."
+                f"barge '{leg.barge}' leaves '{leg.origin}' at {when(instance, leg.depart)}, but "
+                f"it is at '{place}', and ready from {when(instance, plain(free))}. Correct this "
+                "sailing or the one before."
             )
             raise RowError("sailings", index, cause)
-        arrive = exact(leg.depart) + exact(instance.duration(leg.origin, leg.destination, True))
-        service = exact(instance.node(leg.destination).service_time)
+        arrive = fraction(leg.depart) + fraction(
+            instance.duration(leg.origin, leg.destination, True)
+        )
+        service = fraction(instance.node(leg.destination).service_time)
         at[leg.barge] = leg.destination, arrive + service
 
 
@@ -78,12 +83,11 @@ def _listed(table: str, index: int, what: str, id: str, known: Collection[str]) 
 
 
 def _paths(instance: Hinterland) -> None:
-    onward = adjacency((*arc.ends, 1) for arc in instance.arcs)
-    reach = {i: distances(onward, i, 0) for i in {k.origin for k in instance.commodities}}
-    for index, k in enumerate(instance.commodities):
-        if k.destination not in reach[k.origin]:
-            cause = (
-                f"no vehicle takes order '{k.id}' from '{k.origin}' to '{k.destination}'. Arcs are "
-                "one-way: add the missing ones."
-            )
-            raise RowError("commodities", index, cause)
+    trips = [(k.origin, k.destination, math.inf) for k in instance.commodities]
+    if fault := first_too_slow([(*arc.ends, 1) for arc in instance.arcs], trips):
+        k = instance.commodities[fault[0]]
+        cause = (
+            f"no vehicle takes order '{k.id}' from '{k.origin}' to '{k.destination}'. Arcs are "
+            "one-way: add the missing ones."
+        )
+        raise RowError("commodities", fault[0], cause)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, Literal
 
 from snd_lib.core.errors import InputError, require_choice
-from snd_lib.core.numbers import exact, number, plain
+from snd_lib.core.numbers import fraction, number, plain
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Leg, Plan
 
@@ -56,7 +56,7 @@ class Timetable(Plan):
         together = Counter(leg for trip in self.trips for leg in trip)
         rows = [
             {"vehicle": v, "from": leg.origin, "to": leg.destination, "depart": leg.depart}
-            | {"arrive": plain(exact(leg.depart) + exact(instance.arc(*leg[:2]).travel_time))}
+            | {"arrive": plain(fraction(leg.depart) + fraction(instance.arc(*leg[:2]).travel_time))}
             | {"commodities": ", ".join(id for id, legs in self.routes.items() if leg in legs)}
             | {"convoy": together[leg]}
             for v, trip in enumerate(self.trips, start=1)

@@ -28,6 +28,7 @@ from snd_lib.viz.style import (
     legend,
     literal,
 )
+from snd_lib.viz.time_axis import label_times
 
 MOST_LABELS, MOST_ROWS = 25, 45
 ORDER_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY)
@@ -46,7 +47,7 @@ def barges(
     sailings = [Trip(s.barge, s.origin, s.destination, Rule(s.depart)) for s in instance.sailings]
     shown = plan or HinterlandPlan(sailings, ())
     heading = instance.name if title is None else title
-    canvas, ax, row = terminal_axes(instance.nodes, heading, span(instance, shown, empty=True))
+    canvas, ax, row = terminal_axes(instance, heading, span(instance, shown, empty=True))
     used = [b.id for b in instance.barges if any(trip.barge == b.id for trip in shown.trips)]
     named = len(used) < len(PALETTE) - 2
     colours = {id: PALETTE[n] if named else BLUE for n, id in enumerate(used)}
@@ -105,6 +106,7 @@ def voyages(day: Day, *, title: str | None = None, limits: Span | None = None) -
     ax.set_yticks(range(len(labels)), labels)
     ax.set(xlim=limits, ylim=(len(rows) - 0.4, -0.6))
     ax.grid(axis="x", color=FAINT, lw=0.8)
+    label_times(ax, instance)
     ax.axhline(len(instance.commodities) - 0.5, color=GREY, lw=0.8)
     named = len(instance.commodities) <= len(ORDER_COLOURS)
     colours = {

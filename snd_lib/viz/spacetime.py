@@ -15,6 +15,7 @@ from snd_lib.network.instance import Commodity, Instance
 from snd_lib.network.plan import Dispatch, Plan
 from snd_lib.network.ticks import Ticks
 from snd_lib.viz.style import BLUE, FAINT, GREY, INK, PALETTE, figure, key, legend, literal
+from snd_lib.viz.time_axis import label_times
 
 MOST_DRAWN_ARCS = 20_000
 LANE_POINTS = 2.6  # how far apart commodities that travel together are drawn
@@ -103,17 +104,18 @@ def space_time_axes(instance: Instance, title: str) -> tuple[Figure, Axes, dict[
     first = min(k.release for k in instance.commodities)
     last = max(k.due for k in instance.commodities)
     margin = 0.04 * (last - first)
-    return terminal_axes(instance.nodes, title, (first - margin, last + margin))
+    return terminal_axes(instance, title, (first - margin, last + margin))
 
 
 def terminal_axes(
-    nodes: Sequence[Any], title: str, limits: tuple[float, float]
+    instance: Any, title: str, limits: tuple[float, float]
 ) -> tuple[Figure, Axes, dict[str, int]]:
-    row = {node.id: n for n, node in enumerate(nodes)}
+    row = {node.id: n for n, node in enumerate(instance.nodes)}
     canvas, ax = figure(title, "time", "terminal", height=min(9.0, 2.0 + 0.48 * len(row)))
     ax.set_yticks(list(row.values()), [literal(id) for id in row])
     ax.set(xlim=limits, ylim=(len(row) - 0.5, -0.5))
     ax.grid(axis="y", color=FAINT, lw=0.8)
+    label_times(ax, instance)
     return canvas, ax, row
 
 

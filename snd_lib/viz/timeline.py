@@ -7,6 +7,7 @@ from snd_lib.core.numbers import show
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Dispatch, Plan
 from snd_lib.viz.style import BLUE, FAINT, ORANGE, figure, legend, literal
+from snd_lib.viz.time_axis import label_times
 
 MOST_LABELS = 40
 MOST_NAMED_RIDERS = 4
@@ -32,6 +33,7 @@ def timeline(instance: Instance, plan: Plan, *, title: str | None = None) -> Fig
         min(k.release for k in instance.commodities), max(k.due for k in instance.commodities)
     )
     ax.grid(axis="x", color=FAINT, lw=0.8)
+    label_times(ax, instance)
     if len(dispatches) <= MOST_LABELS:
         ax.set_yticks(rows, [literal(f"{d.origin} → {d.destination}") for d in dispatches])
         cargo = ax.secondary_yaxis("right")

@@ -14,6 +14,7 @@ from snd_lib.core.numbers import whole_number
 from snd_lib.periodic.instance import PeriodicInstance, require_periodic, with_quantities
 from snd_lib.periodic.plan import PeriodicPlan, Ride
 from snd_lib.viz.style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, figure, key, legend, literal
+from snd_lib.viz.time_axis import label_times
 
 MOST_LABELS = 60
 EXPRESS_BEND = 0.22
@@ -78,6 +79,7 @@ class Sheet:
         days = range(1, instance.periods + 1)
         ax.set_yticks(list(self.row.values()), [literal(id) for id in self.row])
         ax.set_xticks(days[:: 1 + len(days) // 25])
+        label_times(ax, instance)
         ax.set(xlabel="day", ylabel="hub", xlim=(0.55, len(days) + 0.25))
         ax.set_ylim(len(self.row) - 0.6, -0.4)
         ax.grid(axis="y", color=FAINT, lw=0.8)

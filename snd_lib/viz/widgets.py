@@ -38,7 +38,7 @@ def selection_slider(
     """Over labelled values. Unless `live`, it reports a value only when it is let go."""
     import ipywidgets as w
 
-    return w.SelectionSlider(
+    slider = w.SelectionSlider(
         options=options,
         index=index,
         description=name,
@@ -46,6 +46,7 @@ def selection_slider(
         style={"description_width": "initial"},
         layout={"width": "28em"},
     )
+    return _untypeset(slider)
 
 
 def dial_panel(
@@ -69,6 +70,7 @@ def dial_panel(
         )
         for label, least, most, step in dials
     ]
+    sliders = [*map(_untypeset, sliders)]
     reveal, reset = w.Button(description="Show the worst"), w.Button(description="Reset")
     image, caption = picture_widgets()
 
@@ -89,6 +91,11 @@ def dial_panel(
     redraw()
     panel = w.Box(sliders, layout={"flex_flow": "row wrap"})
     return w.VBox([panel, w.HBox([reveal, reset]), image, caption])
+
+
+def _untypeset(widget: Any) -> Any:
+    """Jupyter would read a name such as $x$ in a description as mathematics."""
+    return widget.add_class("tex2jax_ignore").add_class("mathjax_ignore")
 
 
 def bundle(still: Picture, label: str, widget: Callable[[], Any]) -> dict[str, Any]:
