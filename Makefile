@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce bench bench-robust bench-fleets bench-periodic bench-barges
+.PHONY: lab notebooks test lint reproduce book bench bench-robust bench-fleets bench-periodic bench-barges
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -14,7 +14,11 @@ lab: $(READY)
 notebooks: $(READY)
 	$(BIN)/snd notebooks --out build/notebooks
 
+book: notebooks
+	$(BIN)/snd book --notebooks build/notebooks
+
 test: lint notebooks
+	$(BIN)/snd book --notebooks build/notebooks --stored --out build/trial-book
 	$(BIN)/pytest -n 2
 
 lint: $(READY)

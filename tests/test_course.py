@@ -47,6 +47,26 @@ SLIPS = {
     "11.1": ("printed + 0.05", "printed + 0.5", "but you allow it"),
     "11.2": ("max(0, least)", "least", "make the optimum cheaper"),
     "11.3": (", sort_keys=True", "", "another order"),
+    "12.1": ("share * (arc", "(arc", "its deviation is"),
+    "12.2": (", reverse=True", "", "too low"),
+    "12.3": ("one != other and ", "", "Is it a tie?"),
+    "00.4": ("alone - cost(mine)", "cost(mine)", "their difference"),
+    "01.4": ("snd.solve(smaller", "snd.solve(mine", "as it stands"),
+    "02.4": (" - cost(mine)", "", "their difference"),
+    "03.4": ("len(set(points))", "len(points)", "coincide"),
+    "04.4": (" - cost(mine, holding=0)", "", "their difference"),
+    "05.4": ("cost(mine) - ", "", "their difference"),
+    "06.4": ("robust.objective - ", "robust.objective - 0 * ", "their difference"),
+    "07.4": (
+        "solve(mine",
+        "solve(vehicle_paths.with_fleet(mine, quantity_budget=0, release_budget=0)",
+        "quiet day",
+    ),
+    "08.4": ("solve(dearer", "solve(mine", "as it stands"),
+    "09.4": (".evpi", ".wait_and_see", "the cost without"),
+    "10.4": ("k.release + 4", "k.release", "as it stands"),
+    "11.4": ("100 * ", "", "per cent"),
+    "12.4": ("two - one", "two", "their difference"),
 }
 
 
@@ -58,7 +78,7 @@ def feedback(exercise, solution, edit=lambda code: code):
     """Run the imports, then the cell before the exercise's check, then the check."""
     path = notebooks.select([exercise[:2]])[solution]
     code = ["".join(cell["source"]) for cell in cells(path) if cell["cell_type"] == "code"]
-    call = re.compile(rf'check\("{exercise}", \w+\)')
+    call = re.compile(rf'check\("{exercise}", [\w, ]+\)')
     n = next(n for n, source in enumerate(code) if call.search(source))
     names = {}
     exec("\n".join([*code[:2], edit(code[n - 1])]), names)
@@ -74,6 +94,18 @@ def test_a_check_tells_right_from_blank_and_wrong(exercise):
     assert slipped.state == "wrong"
     assert explanation in slipped.message
     assert len(course.hint(exercise).markdown) > 30
+
+
+@pytest.mark.parametrize("lesson", [path.name[:2] for path in notebooks.lessons()])
+def test_a_seed_gives_each_student_another_number(lesson):
+    def with_seeds(drawn):
+        def edit(code):
+            return code.replace(f'"{lesson}", seed)', f'"{lesson}", {drawn})') + "\nseed = 4711"
+
+        return feedback(f"{lesson}.4", solution=True, edit=edit)
+
+    assert with_seeds(4711)
+    assert not with_seeds(815)
 
 
 def test_an_answer_that_crashes_is_reported_not_raised():
@@ -105,6 +137,14 @@ def test_lessons_share_one_skeleton(path):
     assert [part for part in parts if part not in text] == []
     assert len(re.findall("### Exercise", text)) >= 3
     assert all((path.parent / link).exists() for link in re.findall(r"\]\((\S+\.ipynb)\)", text))
+
+
+@pytest.mark.parametrize("solver", ["gurobi"], indirect=True)
+def test_the_first_five_lessons_run_on_gurobi(tmp_path, solver):
+    """`make notebooks` runs them all on HiGHS, unless Gurobi has a full licence."""
+    outcomes = list(notebooks.execute_all(notebooks.lessons()[:5], tmp_path, solver))
+    assert [outcome.error for outcome in outcomes] == [""] * 5
+    assert "cells on gurobi" in outcomes[0].output.read_text(encoding="utf-8")
 
 
 def test_a_failing_notebook_is_reported(tmp_path, monkeypatch):

@@ -161,3 +161,26 @@ def test_earlier_solutions_are_kept_best_first(solver, heuristics):
     assert objectives == sorted(objectives)
     assert objectives[0] < objectives[-1] <= 1000
     assert all(found[load] <= 301 + 1e-6 for found in solution.earlier)
+
+
+def test_the_solvers_log_and_an_infeasible_model_are_kept_on_request(
+    solver, tmp_path, monkeypatch, capfd
+):
+    monkeypatch.setenv("SND_SOLVER_LOG", str(tmp_path / "log"))
+    model = snd.Model()
+    model.add(2 * model.integer() == 1, "odd")
+    assert model.solve(snd.Options(solver=solver)).outcome == "infeasible"
+    assert "infeasible" in (tmp_path / "log" / f"{solver}.log").read_text().casefold()
+    assert "odd" in (tmp_path / "log" / "infeasible.mps").read_text()
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_mip_has_prices_only_once_its_integers_are_fixed(solver):
+    model, options = snd.Model(), snd.Options(solver=solver)
+    trucks, express = model.integer(cost=10), model.var(cost=3)
+    demand = model.add(5 * trucks + express >= 6)
+    best = model.solve(options)
+    with pytest.raises(snd.SolverError, match="Only a linear program"):
+        best.dual(demand)
+    model.set_bounds(trucks, best[trucks], best[trucks])
+    assert model.solve(options, relax=True).dual(demand) == pytest.approx(3)

@@ -4,13 +4,19 @@ import os
 import subprocess
 import sys
 import zipfile
+from collections.abc import Iterator
+from itertools import accumulate
 from pathlib import Path
 
 import pytest
 
 import snd_lib
 from snd_lib import course, periodic, reproduce, synchromodal, travel_times, vehicle_paths, viz
+from snd_lib.core import steps
+from snd_lib.core.run import Run
 from snd_lib.course.notebooks import select
+from snd_lib.network.check import certify
+from snd_lib.network.ticks import Ticks
 
 ROOT = Path(__file__).parents[1]
 
@@ -30,8 +36,24 @@ def test_the_wheel_solves_an_example_and_holds_the_lessons(tmp_path):
     assert "283.5" in run("solve", "example:shu-figure-2.1")
     assert "283.5 =" in run("reproduce", "shu/figure-2.1")
     assert "558" in run("data", "list")
+    assert (tmp_path / "site/snd_lib/bundled/README.md").is_file()
+    assert (tmp_path / "site/snd_lib/bundled/docs/teaching.md").is_file()
     run("lab", "--no-open")
     assert len(list((tmp_path / "lab").rglob("*.ipynb"))) == len(select())
+
+
+def test_the_citation_names_this_version():
+    assert f"version: {snd_lib.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_the_method_on_the_architecture_page_runs():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    names = vars(steps) | {"accumulate": accumulate, "certify": certify, "Iterator": Iterator}
+    names |= {"Ticks": Ticks, "Run": Run, "Plan": snd_lib.Plan}
+    exec(page.split("```python")[1].split("```")[0], names)
+    instance = snd_lib.example("one-day")
+    (step,) = names["steps"](Ticks(instance), Run())
+    assert step.bounds.upper == snd_lib.solve(instance, time_limit=0).objective
 
 
 def test_importing_the_kit_loads_nothing_heavy():

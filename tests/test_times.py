@@ -14,8 +14,7 @@ from test_own_data import ARC_ROWS, ORDER_ROWS, book
 import snd_lib as snd
 from snd_lib import periodic, synchromodal, travel_times, vehicle_paths, viz
 from snd_lib.cli import main
-from snd_lib.core.calendar import INSTANTS, Calendar
-from snd_lib.files.headers import DURATIONS
+from snd_lib.core.calendar import TIMES, Calendar
 
 STORED = Path(__file__).parent / "stored"
 QUIET = {"gap": 0, "progress": False, "solver": "highs"}
@@ -141,7 +140,7 @@ def in_thirds(instance):
     """The same problem, with each unit of time shrunk to 20 minutes of an hour."""
     frames = snd.to_frames(instance)
     for frame in frames.values():
-        for column in set(frame) & {*INSTANTS, *DURATIONS}:
+        for column in set(frame) & TIMES:
             frame[column] = frame[column] / 3
         for column in set(frame) & {"holding_cost", "late_penalty"}:
             frame[column] = frame[column] * 3

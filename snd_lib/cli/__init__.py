@@ -21,6 +21,7 @@ from snd_lib.cli import (
     robust,
     solve,
     synchromodal,
+    teaching,
     vehicle_paths,
 )
 from snd_lib.core.errors import InputError, InputWarning, SndError
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     solving = (solve, robust, vehicle_paths, periodic, synchromodal)
-    for module in (*solving, check, export, generate, reproduce, data, lessons, doctor):
+    for module in (*solving, check, export, generate, reproduce, data, lessons, teaching, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)
     try:

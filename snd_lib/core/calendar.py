@@ -16,6 +16,11 @@ MONTHS = (
 )
 # The columns that hold a point in time, in an instance's tables and in a plan's.
 INSTANTS = ("release", "max_release", "due", "ready", "depart", "arrive", "day")
+DURATIONS = (
+    *("travel_time", "deviation", "express_time"),
+    *("barge_time", "truck_time", "service_time", "waiting_time"),
+)
+TIMES = {*INSTANTS, *DURATIONS}
 SECOND = timedelta(seconds=1)
 
 Moment = datetime | timedelta  # a clock time counts from the first midnight

@@ -41,11 +41,11 @@ def _fraction(value: float) -> Fraction:
 
 
 def restored(value: float) -> float:
-    """A time that a spreadsheet cut to 15 digits, as the float nearest to its whole second."""
-    if not abs(value) < LAST_CLOCK_TIME:
+    """A time that is off a whole second only in its 15th digit, as sums and spreadsheets are."""
+    if isinstance(value, int) or not abs(value) < LAST_CLOCK_TIME:
         return value
     near = round(value * SECONDS_A_DAY) / SECONDS_A_DAY
-    return near if math.isclose(near, value, rel_tol=1e-14) else value
+    return plain(near) if math.isclose(near, value, rel_tol=1e-14) else value
 
 
 def common_divisor(values: Sequence[Fraction]) -> Fraction:

@@ -1,6 +1,7 @@
 """Checking an answer at once, and saying what is wrong with it."""
 
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from importlib import import_module
 from pkgutil import iter_modules
@@ -8,7 +9,7 @@ from traceback import extract_tb
 from typing import Any, Literal
 
 from snd_lib.core.errors import require_choice
-from snd_lib.course import checks
+from snd_lib.course import checks, personal
 from snd_lib.course.checks import Exercise, Wrong
 from snd_lib.course.display import Prose
 
@@ -38,9 +39,12 @@ class Feedback:
         return f"<div style='{style}'><b>{headline}</b> {escape(self.message)}</div>"
 
 
-def check(exercise: str, answer: Any) -> Feedback:
-    """Try an answer, as in `check("01.2", my_function)`. A faulty answer never stops the lesson."""
-    test = _find(exercise).test
+def check(exercise: str, answer: Any, seed: int = 0) -> Feedback:
+    """Try an answer, as in `check("01.2", my_function)`. A faulty answer never stops the lesson.
+
+    seed: the one that `own_instance` got, for a lesson's last exercise.
+    """
+    test = _find(exercise, seed).test
     try:
         if answer is None:
             raise NotImplementedError
@@ -61,16 +65,24 @@ def hint(exercise: str) -> Prose:
     return Prose(f"**Hint.** {_find(exercise).hint}")
 
 
-def all_exercises() -> dict[str, Exercise]:
-    """Every exercise by number: the n-th in `checks/lesson03.py` is "03.n"."""
-    return {
-        f"{module.name.removeprefix('lesson')}.{n}": exercise
-        for module in iter_modules(checks.__path__)
-        for n, exercise in enumerate(import_module(f"{checks.__name__}.{module.name}").EXERCISES, 1)
-    }
+def own_instance(lesson: str, seed: int) -> Any:
+    """The instance of a lesson's last exercise. Each seed has its own."""
+    require_choice("lesson", lesson, personal.QUESTIONS)
+    return personal.instance(lesson, seed)
 
 
-def _find(exercise: str) -> Exercise:
-    exercises = all_exercises()
+def all_exercises(seed: int = 0) -> dict[str, Exercise]:
+    """Every exercise by number: those of `checks/lesson03.py` are "03.n", and one is personal."""
+    found: dict[str, Exercise] = {}
+    for module in iter_modules(checks.__path__):
+        lesson = module.name.removeprefix("lesson")
+        last = Exercise(personal.QUESTIONS[lesson].hint, partial(personal.test, lesson, seed))
+        shared = import_module(f"{checks.__name__}.{module.name}").EXERCISES
+        found |= {f"{lesson}.{n}": each for n, each in enumerate([*shared, last], start=1)}
+    return found
+
+
+def _find(exercise: str, seed: int = 0) -> Exercise:
+    exercises = all_exercises(seed)
     require_choice("exercise", exercise, exercises)
     return exercises[exercise]

@@ -1,4 +1,4 @@
-"""The folders that ship with the kit: in the package once installed, beside it in a checkout."""
+"""The files that ship with the kit: in the package once installed, beside it in a checkout."""
 
 from pathlib import Path
 
@@ -6,4 +6,4 @@ from pathlib import Path
 def bundled(folder: str) -> Path:
     package = Path(__file__).resolve().parents[1]
     installed = package / "bundled" / folder
-    return installed if installed.is_dir() else package.parent / folder
+    return installed if installed.exists() else package.parent / folder

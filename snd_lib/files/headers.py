@@ -5,14 +5,9 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from snd_lib.core.calendar import INSTANTS
+from snd_lib.core.calendar import TIMES
 from snd_lib.core.errors import InputError, did_you_mean
 
-DURATIONS = (
-    *("travel_time", "deviation", "express_time"),
-    *("barge_time", "truck_time", "service_time", "waiting_time"),
-)
-TIMES = {*INSTANTS, *DURATIONS}
 TIME_UNITS = {
     word: unit
     for unit, words in {

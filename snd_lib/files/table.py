@@ -10,8 +10,7 @@ from unicodedata import normalize
 
 from snd_lib.core.calendar import INSTANTS
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import restored
-from snd_lib.files.headers import TIMES, Columns
+from snd_lib.files.headers import Columns
 
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
@@ -65,8 +64,6 @@ class Table:
                         record[column] = value.strip()
                 except InputError as error:
                     raise InputError(f"{self.place(row, column)}: {error}") from None
-                if column in TIMES and isinstance(record.get(column), float):
-                    record[column] = restored(record[column])
             yield row.place, record
 
     def _decimal_mark(self, numeric: Sequence[str]) -> str | None:
@@ -97,7 +94,7 @@ def parse_number(what: str, text: str, mark: str | None = ".") -> float:
         if _THOUSANDS[other].fullmatch(text):
             raise InputError(
                 f"{what} is '{text}', which could mean {text.replace(other, '')} or "
-                f"{text.replace(',', '.')}. Drop the separator, or add a zero: {text}0."
+                f"{text.replace(',', '.')}. Drop the separator, or write a fourth decimal."
             )
     digits = text
     if (grouped := _GROUPED.fullmatch(text)) and not any(

@@ -6,9 +6,9 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from snd_lib.core.calendar import INSTANTS, UNITS, Calendar, Moment, Style
+from snd_lib.core.calendar import DURATIONS, INSTANTS, TIMES, UNITS, Calendar, Moment, Style
 from snd_lib.core.errors import InputError, InputWarning
-from snd_lib.files.headers import DURATIONS, TIME_UNITS, TIMES
+from snd_lib.files.headers import TIME_UNITS
 from snd_lib.files.settings import stated
 from snd_lib.files.stamps import Stamp, in_zone, stamp, style_of
 from snd_lib.files.table import Table, is_blank, located

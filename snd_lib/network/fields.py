@@ -4,8 +4,9 @@ from numbers import Integral
 from typing import Any
 from unicodedata import normalize
 
+from snd_lib.core.calendar import TIMES
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import number
+from snd_lib.core.numbers import number, restored
 
 SUM_TOLERANCE = 1e-3  # so that three probabilities of 0.3333 are accepted
 
@@ -29,7 +30,7 @@ def set_names(row: object, *fields: str) -> None:
 def set_numbers(row: object, *fields: str, positive: bool = False) -> None:
     for attribute in fields:
         value = number(attribute, getattr(row, attribute), positive=positive)
-        object.__setattr__(row, attribute, value)
+        object.__setattr__(row, attribute, restored(value) if attribute in TIMES else value)
 
 
 def set_ends(row: Any) -> None:

@@ -72,14 +72,10 @@ def text(report: Report, details: bool) -> str:
 
 
 def html(report: Report) -> str:
-    parts = [f"<h2>{escape(report.title)}</h2>", _paragraph(_effort(report))]
-    parts += map(_paragraph, _key(report))
-    if len(report.entries) != 1:
-        parts.append(render.html(_overview(report)))
+    parts = [f"<h2>{escape(report.title)}</h2>", overview(report)]
     for entry in report.entries:
         parts.append(f"<h3 id='{escape(entry.id)}'>{escape(f'{entry.id}: {entry.title}')}</h3>")
-        parts += [_paragraph(entry.scope), *map(_paragraph, entry.notes)]
-        parts += [*map(_image, entry.figures), *map(render.html, grids(entry.rows))]
+        parts.append(entry_html(entry))
     if not report.entries:
         parts.append(_image(_closing_times(report.runs.table)))
     machines = frame_grid(report.runs.machines)
@@ -88,6 +84,16 @@ def html(report: Report) -> str:
             parts += [f"<h3>{heading}</h3>", render.html(grid)]
     body = "\n".join(parts)
     return f"<style>{STYLE}</style><div class='snd tex2jax_ignore mathjax_ignore'>\n{body}\n</div>"
+
+
+def overview(report: Report) -> str:
+    table = [render.html(_overview(report))] if len(report.entries) != 1 else []
+    return "\n".join([*map(_paragraph, [_effort(report), *_key(report)]), *table])
+
+
+def entry_html(entry: Outcome) -> str:
+    parts = [*map(_paragraph, [entry.scope, *entry.notes]), *map(_image, entry.figures)]
+    return "\n".join([*parts, *map(render.html, grids(entry.rows))])
 
 
 def write(report: Report, folder: Path) -> Path:

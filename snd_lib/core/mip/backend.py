@@ -1,12 +1,15 @@
 """The contract between a model and a solver. A new solver is one file that meets it."""
 
 import math
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from snd_lib.core.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -62,3 +65,14 @@ class Backend(Protocol):
         """Solve, keeping `live` up to date, until done or until `stop` is not empty."""
 
     def write(self, path: Path, columns: list[str], rows: list[str], constant: float) -> None: ...
+
+
+def log_folder() -> Path | None:
+    """Where the variable SND_SOLVER_LOG asks for the solvers' own output, if it does."""
+    if not (name := os.environ.get("SND_SOLVER_LOG")):
+        return None
+    try:
+        Path(name).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"SND_SOLVER_LOG is {name}: {error.strerror}. Name a folder.") from None
+    return Path(name)

@@ -10,7 +10,7 @@ from gurobipy import GRB
 from numpy.typing import NDArray
 
 from snd_lib.core.errors import InputError, SolverError, TooLargeError
-from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request
+from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request, log_folder
 
 RESTRICTED_SIZE = 2000  # variables, and rows, that the licence bundled with gurobipy allows
 _OUTCOMES: dict[int, Outcome] = {
@@ -48,6 +48,9 @@ class Gurobi:
             raise InputError(
                 f"Gurobi has no usable licence ({error}). Use --solver highs (solver='highs')."
             ) from None
+        if folder := log_folder():
+            self._model.Params.LogToConsole, self._model.Params.OutputFlag = 0, 1
+            self._model.Params.LogFile = str(folder / "gurobi.log")
         self._columns: list[gp.Var] = []
         self._rows: list[gp.Constr] = []
 

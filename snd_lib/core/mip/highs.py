@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from snd_lib.core.errors import SolverError
-from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request
+from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request, log_folder
 
 _Status = highspy.HighsModelStatus
 _Event = highspy.cb.HighsCallbackType
@@ -38,6 +38,8 @@ class Highs:
     def __init__(self) -> None:
         self._highs = highspy.Highs()
         self._set(output_flag=False)
+        if folder := log_folder():
+            self._set(output_flag=True, log_to_console=False, log_file=str(folder / "highs.log"))
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Entries) -> None:
         _ok(self._highs.addCols(len(cost), cost, lower, upper, *_unpacked(entries)))

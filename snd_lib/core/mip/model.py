@@ -13,7 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from snd_lib.core.errors import InputError, SolverError
-from snd_lib.core.mip.backend import Answer, Backend, Entries, Floats, Ints, Outcome, Request
+from snd_lib.core.mip.backend import (
+    Answer,
+    Backend,
+    Entries,
+    Floats,
+    Ints,
+    Outcome,
+    Request,
+    log_folder,
+)
 from snd_lib.core.mip.expression import Constraint, Expr, Var, total
 from snd_lib.core.mip.solvers import new_backend, resolve
 from snd_lib.core.mip.supervise import supervised
@@ -165,6 +174,8 @@ class Model:
             answer = self._call(request, run, relax)
             if answer.outcome == "infeasible":  # presolve has been known to say so wrongly
                 answer = self._call(replace(request, presolve=False), run, relax)
+                if answer.outcome == "infeasible" and (folder := log_folder()):
+                    self.write(folder / "infeasible.mps")
         bound = answer.bound + self._constant
         earlier = tuple(
             Solution("stopped", objective + self._constant, bound, values, None)
