@@ -138,3 +138,9 @@ def test_the_book_never_replaces_other_files(tmp_path):
     assert main(["book", "--out", str(tmp_path)]) == 2
     assert main(["book", "--out", str(tmp_path / "new"), "--notebooks", str(tmp_path)]) == 2
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]
+
+
+def test_a_formula_with_cases_keeps_its_number_in_the_book():
+    cell = {"cell_type": "markdown", "metadata": {}, "source": r"$$a \\ b \tag{1}$$"}
+    notebook = {"cells": [cell], "metadata": {"kernelspec": {}, "language_info": {}}}
+    assert pages.lesson(notebook, [])["cells"][0]["source"] == r"$$a \cr  b \tag{1}$$"

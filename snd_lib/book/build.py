@@ -30,6 +30,7 @@ SETTINGS = {
     "nb_render_markdown_format": "myst",
     "nb_output_stderr": "remove",
     "nb_merge_streams": True,
+    "smartquotes_action": "q",  # so that --out keeps its dashes
     "html_theme": "furo",
     "html_title": "Service network design",
     "html_static_path": ["_static"],

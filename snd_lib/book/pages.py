@@ -17,15 +17,22 @@ PACKAGES = (
     *(".viz", ".reproduce", ".course"),
 )
 LONGEST_SIGNATURE = 80
+STILL = "<p class='still'>This is one frame. In JupyterLab, sliders move it.</p>"
 STYLE = (
     documents.STYLE
     + """
 .snd { padding: 0.5em; overflow-x: auto }
 .cell_output .output { overflow-x: auto }
 .cell_output img { max-width: 100%; height: auto }
-.cell_output table { font-size: 0.85em; white-space: nowrap }
+.cell_output pre { white-space: pre-wrap }
+.cell_output table { font-size: 0.85em; border: none; border-collapse: collapse }
+.cell_output th, .cell_output td { border: none; padding: 0.2em 0.7em; text-align: right }
+.cell_output tbody tr { border-top: 1px solid var(--color-background-border) }
+.still { color: var(--color-foreground-muted); font-size: 0.85em }
 div.math { overflow-x: auto; overflow-y: hidden }
-article table.docutils { font-size: 0.9em }
+article table.docutils { font-size: 0.9em; margin-left: 0 }
+article table.docutils th { text-align: left }
+article code .pre { white-space: nowrap }
 @media (min-width: 82em) { .content { width: 54em } }
 """
 )
@@ -43,13 +50,31 @@ def first(readme: str, parts: Mapping[str, Collection[str]]) -> str:
 
 def lesson(notebook: Notebook, names: Sequence[str]) -> Notebook:
     """Without papermill's traces, and without each check's remark that nothing was answered."""
-    cells = []
-    for cell in without_solutions(notebook, names)["cells"]:
-        if "injected-parameters" not in cell["metadata"].get("tags", ()):
-            is_check = "".join(cell["source"]).startswith("check(")
-            cells.append(cell | {"metadata": {}} | ({"outputs": []} if is_check else {}))
+    cells = [
+        _code(cell) if cell["cell_type"] == "code" else _text(cell)
+        for cell in without_solutions(notebook, names)["cells"]
+        if "injected-parameters" not in cell["metadata"].get("tags", ())
+    ]
     kept = {name: notebook["metadata"][name] for name in ("kernelspec", "language_info")}
     return notebook | {"cells": cells, "metadata": kept}
+
+
+def _code(cell: dict[str, Any]) -> dict[str, Any]:
+    source = "".join(cell["source"])
+    outputs = [] if source.startswith("check(") else cell["outputs"]
+    for shown in (output.get("data", {}) for output in outputs):
+        if "".join(shown.get("text/html", "")).startswith("<img alt="):
+            shown["text/html"] = "".join(shown["text/html"]) + STILL
+    only_prose = source.startswith(("say(", "course.source("))
+    return cell | {"metadata": {"tags": ["remove-input"] * only_prose}, "outputs": outputs}
+
+
+def _text(cell: dict[str, Any]) -> dict[str, Any]:
+    """Sphinx puts a formula with a line break into an environment that allows no tag."""
+    source = re.sub(
+        r"(?s)\$\$.*?\$\$", lambda math: math[0].replace("\\\\", r"\cr "), "".join(cell["source"])
+    )
+    return cell | {"metadata": {}, "source": source}
 
 
 def report(found: Report) -> Iterator[tuple[str, str]]:
@@ -83,8 +108,9 @@ def _members(item: Any) -> Iterator[str]:
     for name, member in vars(item).items() if inspect.isclass(item) else ():
         if name.startswith("_"):
             continue
-        if inspect.isfunction(member):
-            yield from (_signature(f"{item.__name__}.{name}", member), _prose(member))
+        if inspect.isfunction(member) or isinstance(member, classmethod):
+            method = getattr(item, name)
+            yield from (_signature(f"{item.__name__}.{name}", method), _prose(method))
         elif isinstance(member, property | cached_property):
             yield from (f"```python\n{item.__name__}.{name}\n```", _prose(member))
 
@@ -94,7 +120,8 @@ def _signature(name: str, item: Any) -> str:
         signature = inspect.signature(item)
     except ValueError:  # an exception's
         return ""
-    shown = re.sub(r"(: |-> )'([^']*)'", r"\1\2", str(signature).removesuffix(" -> None"))
+    shown = re.sub(r"(: |-> )'([^']*)'", r"\1\2", str(signature)).removesuffix(" -> None")
+    shown = shown.replace("<factory>", "...")
     shown = re.sub(r"\b(?:\w+\.)+(?=[A-Za-z_]\w*)|\bself(?:, )?", "", shown)
     if len(name + shown) > LONGEST_SIGNATURE:
         inside, _, result = shown[1:].rpartition(")")

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from textwrap import dedent
 from typing import Any
 
 
@@ -24,4 +25,4 @@ def say(text: str) -> Prose:
 
 def source(function: Callable[..., Any]) -> Prose:
     """The code that really runs, read from the installed library."""
-    return Prose(f"```python\n{inspect.getsource(function)}```")
+    return Prose(f"```python\n{dedent(inspect.getsource(function))}```")

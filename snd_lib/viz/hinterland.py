@@ -68,9 +68,8 @@ def barges(
         if cargo and len(shown.trips) <= MOST_LABELS:
             text = literal(" + ".join(f"{count} {id}" for id, count in cargo.items()))
             labelled.append(_free_spot(ax, (depart, here), (arrive, there), labelled))
-            ax.text(
-                *labelled[-1], text, color=colour, ha="center", va="center", size=8, bbox=_LABEL_BOX
-            )
+            box = _LABEL_BOX | {"edgecolor": colour if trip.barge else "none"}
+            ax.text(*labelled[-1], text, ha="center", va="center", size=8, bbox=box)
     for k in instance.commodities:
         ends = (
             (instance.earliest[k.id], k.origin, ">", INK, -9),
