@@ -20,6 +20,10 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - run: make .venv/.ready
+      # Without the public instances, the report says which rows need them.
+      - run: .venv/bin/snd data fetch ctsndp canad
+        continue-on-error: true
       - run: make book
       - uses: actions/upload-pages-artifact@v3
         with:

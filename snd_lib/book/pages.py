@@ -11,6 +11,7 @@ from typing import Any
 
 from snd_lib.course.handout import Notebook, without_solutions
 from snd_lib.reproduce import Report, documents
+from snd_lib.reproduce.layout import LEGEND
 
 PACKAGES = (
     *("", ".travel_times", ".vehicle_paths", ".periodic", ".synchromodal"),
@@ -22,6 +23,8 @@ STYLE = (
     documents.STYLE
     + """
 .snd { padding: 0.5em; overflow-x: auto }
+.snd table th, .snd table td { padding: 2px 5px; font-size: 12px }
+.snd table thead th, .snd table td.short:last-child { white-space: normal }
 .cell_output .output { overflow-x: auto }
 .cell_output img { max-width: 100%; height: auto }
 .cell_output pre { white-space: pre-wrap }
@@ -81,13 +84,14 @@ def report(found: Report) -> Iterator[tuple[str, str]]:
     """An overview, and a page for each publication."""
     whole = "<p>It is also <a href='../tables/report.html'>one page</a>.</p>"
     yield "report/overview.md", f"# Overview\n\n{_raw(documents.overview(found) + whole)}"
+    key = f"{LEGEND} [Reproducing](../docs/reproduce.md#verdicts) explains the rest.\n"
     for paper, entries in groupby(found.entries, key=lambda entry: entry.id.partition("/")[0]):
         sections = [
             f"## {entry.id.partition('/')[2].replace('-', ' ').capitalize()}: {entry.title}\n\n"
             + _raw(documents.entry_html(entry))
             for entry in entries
         ]
-        yield f"report/{paper}.md", "\n".join([f"# {paper.capitalize()}\n", *sections])
+        yield f"report/{paper}.md", "\n".join([f"# {paper.capitalize()}\n", key, *sections])
 
 
 def api() -> Iterator[tuple[str, str]]:

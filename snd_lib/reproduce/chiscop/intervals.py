@@ -27,8 +27,8 @@ TRANSSHIPPED = "adjusting after a transshipment"
 COUNTS = ("fully trucked", "barges", "trips", "adjusting", TRANSSHIPPED)
 NOTES = {
     "6.3": (
-        "On a box, the robust optimum is that of the day on which every order is late. So `cells` "
-        "solves that day, and the thesis's affine model runs only at the larger scales.",
+        "On a box, the robust optimum is that of the day on which every order is late. So the fast "
+        "method solves that day, and the thesis's affine model runs only at the larger scales.",
         "The gaps of the three printed rows that stayed open all imply a bound of 1300, and their "
         "last column is the increase over 1300. The caption says that it is over the midpoints, "
         "which cost 100 in every row. §6.4 says that half of the orders are late instead.",
