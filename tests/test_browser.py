@@ -117,6 +117,9 @@ def test_lesson_03_runs_steps_and_survives_an_interrupt(page, lab, tmp_path):
     expect(picture).not_to_have_attribute("src", source)
     assert shown() != first
 
+    named = run_in_a_new_cell(page, notebook, "viz.Stepper(trace, name='$x$ <b>')")
+    expect(named.locator(".widget-slider label")).to_have_text("$x$ <b>")
+
     snd.write(hard(), tmp_path / "lab" / "hard")
     solve = "cut = snd.solve(snd.read('hard'), 'ddd', gap=0, solver='highs'); print(cut.status)"
     output = run_in_a_new_cell(page, notebook, solve)

@@ -3,7 +3,6 @@
 import sys
 import warnings
 import zipfile
-from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -275,4 +274,4 @@ def test_the_template_solves_and_is_never_overwritten(tmp_path, monkeypatch):
     assert main(["solve", "network.xlsx", "--out", "network.xlsx"]) == 2
     assert main(["solve", "example:one-day", "--out", "network.xlsx"]) == 2
     assert (tmp_path / "network.xlsx").read_bytes() == before
-    assert replace(snd.read("network.xlsx"), name="template") == snd.example("template")
+    assert snd.read("network.xlsx") == snd.example("template")

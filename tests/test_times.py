@@ -198,6 +198,12 @@ def test_an_axis_shows_clock_times():
     assert [label.get_text() for label in axis.get_ticklabels()][:2] == ["06:00", "07:00"]
 
 
+def test_a_date_is_shown_once_a_day():
+    axis = viz.space_time(snd.read(STORED / "dated-instance-1.xlsx")).axes[0].xaxis
+    labels = [label.get_text() for label in axis.get_ticklabels()]
+    assert labels[:2] == ["06:00\n2026-03-02", "08:00"]
+
+
 def test_stored_dates_still_open():
     """The files in `stored` were written by version 0.1.0. Never regenerate them."""
     stored = snd.load(STORED / "dated-result-1.json")

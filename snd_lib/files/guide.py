@@ -7,6 +7,7 @@ from snd_lib.files.headers import Columns
 _TIME = "A number, a clock time such as 08:30, or a date such as 2026-03-31 08:30."
 MEANINGS = {
     "id": "A name that no other row of this sheet has.",
+    "nodes.id": "Every terminal of the arcs. Or delete this sheet, which makes waiting free.",
     "origin": "The terminal where it starts.",
     "destination": "The terminal where it ends.",
     "arcs.destination": "The terminal where it ends. Arcs are one-way: the way back needs a row.",

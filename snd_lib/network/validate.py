@@ -61,7 +61,9 @@ def _own_costs(instance: Instance) -> None:
 def require_known(table: str, index: int, names: Iterable[str], terminals: Collection[str]) -> None:
     for name in names:
         if name not in terminals:
-            remedy = did_you_mean(name, terminals) or " Correct it, or add it to the network."
+            remedy = (
+                did_you_mean(name, terminals) or " Correct it, or add it to the arcs and nodes."
+            )
             raise RowError(table, index, f"unknown terminal '{name}'.{remedy}")
 
 

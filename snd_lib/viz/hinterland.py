@@ -32,7 +32,7 @@ from snd_lib.viz.time_axis import label_times
 
 MOST_LABELS, MOST_ROWS = 25, 45
 ORDER_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY)
-BARGES_APART = 0.2  # of a row, so that barges on the same course stay visible
+BARGES_APART = 0.3  # of a row, so that barges on the same course stay visible
 CHARACTERS_ACROSS = 120  # of a bar's label, over the width of the axes
 _LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
 
@@ -51,7 +51,7 @@ def barges(
     used = [b.id for b in instance.barges if any(trip.barge == b.id for trip in shown.trips)]
     named = len(used) < len(PALETTE) - 2
     colours = {id: PALETTE[n] if named else BLUE for n, id in enumerate(used)}
-    apart = {id: BARGES_APART * (n / max(1, len(used) - 1) - 0.5) for n, id in enumerate(used)}
+    apart = {id: BARGES_APART * (n + 0.5 - len(used) / 2) / len(used) for n, id in enumerate(used)}
     moored: dict[str, float] = {}
     labelled: list[Span] = []
     for trip, cargo in zip(shown.trips, shown.cargo(), strict=True):
@@ -70,7 +70,7 @@ def barges(
             labelled.append(_free_spot(ax, (depart, here), (arrive, there), labelled))
             box = _LABEL_BOX | {"edgecolor": colour if trip.barge else "none"}
             ax.text(*labelled[-1], text, ha="center", va="center", size=8, bbox=box)
-    for k in instance.commodities:
+    for n, k in enumerate(instance.commodities):
         ends = (
             (instance.earliest[k.id], k.origin, ">", INK, -9),
             (k.due, k.destination, "s", "white", 9),
@@ -81,7 +81,7 @@ def barges(
                 ax.annotate(
                     literal(k.id),
                     (time, row[place]),
-                    (shift, 6),
+                    (shift, -14 if n % 2 else 6),
                     textcoords="offset points",
                     ha="center",
                     fontsize=9,

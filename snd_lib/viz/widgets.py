@@ -2,9 +2,12 @@
 
 import base64
 import os
+import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
+
+_MATH = re.compile(r"[$\\]")
 
 
 class Picture(NamedTuple):
@@ -94,8 +97,11 @@ def dial_panel(
 
 
 def _untypeset(widget: Any) -> Any:
-    """Jupyter would read a name such as $x$ in a description as mathematics."""
-    return widget.add_class("tex2jax_ignore").add_class("mathjax_ignore")
+    """Jupyter typesets $x$ in a description, but not if each sign is in an element of its own."""
+    if _MATH.search(widget.description):
+        widget.description_allow_html = True
+        widget.description = _MATH.sub(r"<span>\g<0></span>", escape(widget.description))
+    return widget
 
 
 def bundle(still: Picture, label: str, widget: Callable[[], Any]) -> dict[str, Any]:
