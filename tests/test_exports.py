@@ -105,7 +105,7 @@ def test_names_stay_text_in_every_widget():
             assert "<b>" not in part.value
             assert "mathjax_ignore" in part.value
         elif "Slider" in type(part).__name__:
-            assert "$" not in part.description.replace("<span>$</span>", "")
+            assert "$" not in part.description
             assert not (part.description_allow_html and "<b>" in part.description)
 
 

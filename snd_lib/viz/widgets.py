@@ -97,10 +97,11 @@ def dial_panel(
 
 
 def _untypeset(widget: Any) -> Any:
-    """Jupyter typesets $x$ in a description, but not if each sign is in an element of its own."""
+    """Jupyter typesets $x$ in a description, but not if each sign is an entity in its own element."""
     if _MATH.search(widget.description):
         widget.description_allow_html = True
-        widget.description = _MATH.sub(r"<span>\g<0></span>", escape(widget.description))
+        text = escape(widget.description)
+        widget.description = _MATH.sub(lambda sign: f"<span>&#{ord(sign[0])};</span>", text)
     return widget
 
 
