@@ -22,28 +22,28 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
-            data = b"" if too_large else file.read(MOST_BYTES + 1)  # a pipe has no size
+            too_large = os.fstat(file.fileno()).st_size > most
+            data = b"" if too_large else file.read(most + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
-    if too_large or len(data) > MOST_BYTES:
-        refuse(path, f"more than {MOST_BYTES // MEGABYTE} MB")
+    if too_large or len(data) > most:
+        refuse(path, f"more than {most // MEGABYTE:,} MB")
     return data
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, most: int = MOST_BYTES) -> str:
     """The file's text, with "\\n" line ends."""
-    return read_texts([path])[path]
+    return read_texts([path], most)[path]
 
 
-def read_texts(paths: Sequence[Path]) -> dict[Path, str]:
+def read_texts(paths: Sequence[Path], most: int = MOST_BYTES) -> dict[Path, str]:
     """Files that belong together. Those that are not Unicode share one Windows code page."""
     texts, legacy = {}, {}
     for path in paths:
-        data = read_bytes(path)
+        data = read_bytes(path, most)
         encoding = _unicode(data)
         try:
             texts[path] = data.decode(encoding)

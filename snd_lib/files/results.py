@@ -14,6 +14,7 @@ from snd_lib.core.numbers import number
 from snd_lib.core.result import Mark, Result, Status
 from snd_lib.files.disk import read_text, write_text
 from snd_lib.files.instance_tables import AnyInstance, from_tables, to_tables
+from snd_lib.files.limits import MOST_RESULT_BYTES
 from snd_lib.files.plans import AnyPlan, finite, parse_plan, plan_fields, with_departures
 from snd_lib.files.stamps import read_time
 from snd_lib.files.table import listed
@@ -157,7 +158,7 @@ def audit(instance: AnyInstance, claim: Claim) -> Verdict:
 
 def _document(path: Path) -> dict[str, Any]:
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(read_text(path, MOST_RESULT_BYTES))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). "

@@ -97,7 +97,7 @@ def dial_panel(
 
 
 def _untypeset(widget: Any) -> Any:
-    """Jupyter typesets $x$ in a description, but not if each sign is an entity in its own element."""
+    """Jupyter typesets $x$ in a description, unless each sign is an entity in its own element."""
     if _MATH.search(widget.description):
         widget.description_allow_html = True
         text = escape(widget.description)
