@@ -36,7 +36,6 @@ def test_the_wheel_solves_an_example_and_holds_the_lessons(tmp_path):
     assert "283.5" in run("solve", "example:shu-figure-2.1")
     assert "283.5 =" in run("reproduce", "shu/figure-2.1")
     assert "558" in run("data", "list")
-    assert (tmp_path / "site/snd_lib/bundled/README.md").is_file()
     assert (tmp_path / "site/snd_lib/bundled/docs/teaching.md").is_file()
     run("lab", "--no-open")
     assert len(list((tmp_path / "lab").rglob("*.ipynb"))) == len(select())

@@ -14,7 +14,7 @@ from snd_lib.book import links, pages
 from snd_lib.core.errors import InputError, SndError
 from snd_lib.core.version import __version__
 from snd_lib.course.notebooks import execute_all, lessons
-from snd_lib.files.bundled import bundled
+from snd_lib.files.bundled import bundled, readme
 from snd_lib.files.disk import read_text, staged, write_text
 
 NEEDED = ("sphinx", "myst_nb", "furo", "sphinx-mathjax-offline")
@@ -94,11 +94,10 @@ def _lessons(folder: Path) -> Iterator[tuple[str, str]]:
 
 def _gather(source: Path, notebooks: dict[str, str], report: reproduce.Report) -> None:
     shutil.copytree(bundled("docs"), source / "docs")
-    manual = read_text(bundled("README.md"))
     generated = {"Reproduction report": dict(pages.report(report)), "API": dict(pages.api())}
     texts = notebooks | {name: text for part in generated.values() for name, text in part.items()}
     texts |= {
-        "index.md": pages.first(manual, {"Lessons": notebooks, "Manual": {}} | generated),
+        "index.md": pages.first(readme(), {"Lessons": notebooks, "Manual": {}} | generated),
         "data/README.md": read_text(bundled("data") / "README.md"),
         "conf.py": "".join(f"{name} = {value!r}\n" for name, value in SETTINGS.items()),
         "_static/book.css": pages.STYLE,
