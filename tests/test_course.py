@@ -135,6 +135,7 @@ def test_lessons_share_one_skeleton(path):
         "## Sources",
     )
     assert [part for part in parts if part not in text] == []
+    assert "course.hint" not in text or re.search(r"from snd_lib import .*\bcourse\b", text)
     assert len(re.findall("### Exercise", text)) >= 3
     assert all((path.parent / link).exists() for link in re.findall(r"\]\((\S+\.ipynb)\)", text))
 

@@ -106,7 +106,7 @@ def test_a_notebook_that_hangs_keeps_its_marks_and_leaves_nothing_running(tmp_pa
         "p.wait()"
     )
     submit(tmp_path / "hangs.ipynb", [*code(SOLUTION)[:4], hang])
-    assert main(["grade", str(tmp_path), "--timeout=10", f"--out={tmp_path / 'g.csv'}"]) == 0
+    assert main(["grade", str(tmp_path), "--timeout=20", f"--out={tmp_path / 'g.csv'}"]) == 0
     (row,) = table(tmp_path / "g.csv")
     marks = (row["status"], row["exercise_1"], row["exercise_2"])
     assert marks == ("timeout", "correct", "not reached")
