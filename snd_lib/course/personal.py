@@ -9,12 +9,14 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from snd_lib import periodic, synchromodal, travel_times, vehicle_paths
-from snd_lib.continuous.solve import solve, steps
+from snd_lib.continuous.solve import solve
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import whole_number
 from snd_lib.course.checks import expect
+from snd_lib.network.expanded import TimeExpandedNetwork
 from snd_lib.network.generate import teaching_network, with_holding
 from snd_lib.network.instance import Instance
+from snd_lib.network.ticks import Ticks
 
 EXACT: dict[str, Any] = {"gap": 0, "solver": "highs", "progress": False}
 TOLERANCE = 0.01
@@ -81,8 +83,7 @@ def _coarse_clock(network: Instance) -> tuple[float, float]:
 
 
 def _first_network(network: Instance) -> tuple[float, float]:
-    first: Any = next(steps(network, "ddd", solver="highs"))
-    points = sum(len(own) for own in first.time_points.values())
+    points = sum(map(len, TimeExpandedNetwork.initial(Ticks(network)).points))
     return points, len(network.nodes) + 2 * len(network.commodities)
 
 
