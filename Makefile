@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce book bench bench-robust bench-fleets bench-periodic bench-barges
+.PHONY: lab notebooks test lint reproduce book trial-book bench bench-robust bench-fleets bench-periodic bench-barges
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -17,8 +17,12 @@ notebooks: $(READY)
 book: notebooks
 	$(BIN)/snd book --notebooks build/notebooks
 
-test: lint notebooks
-	$(BIN)/snd book --notebooks build/notebooks --stored --out build/trial-book
+# The book's links and pages, without the minutes that its report takes.
+trial-book:
+	SND_DATA=build/no-data $(BIN)/snd book --notebooks build/notebooks --stored --out build/trial-book
+
+test: notebooks
+	$(MAKE) -j 2 lint trial-book
 	$(BIN)/pytest -n 2
 
 lint: $(READY)
