@@ -1,6 +1,5 @@
 """A result as one HTML page that needs no other file."""
 
-import base64
 from collections.abc import Iterator
 from html import escape
 from typing import Any
@@ -14,7 +13,7 @@ from snd_lib.core.version import __version__
 from snd_lib.exports.contents import Grid, sheets
 from snd_lib.periodic import PeriodicPlan
 from snd_lib.vehicle_paths import FleetPlan
-from snd_lib.viz.style import png
+from snd_lib.viz.style import figure_html
 
 MOST_ROWS, MOST_TERMINALS = 500, 60
 SHARES = ("utilisation", "filled")
@@ -34,7 +33,7 @@ def page(result: Result[Any, Any]) -> str:
     _, *tables = sheets(result).items()
     title = escape(f"Plan for {result.instance.name or 'the network'}")
     facts = "".join(f"<tr><th>{escape(k)}<td>{escape(v)}" for k, v in result.facts())
-    parts = [f"<h1>{title}</h1>", f"<table>{facts}</table>", *map(_image, _figures(result))]
+    parts = [f"<h1>{title}</h1>", f"<table>{facts}</table>", *map(figure_html, _figures(result))]
     parts += [f"<h2>{escape(name.capitalize())}</h2>{_table(rows)}" for name, rows in tables]
     checked = "The plan has passed its independent checker. " * (result.plan is not None)
     parts.append(f"<footer>{checked}Written by snd_lib {__version__}.</footer>")
@@ -63,11 +62,6 @@ def _figures(result: Result[Any, Any]) -> Iterator[Figure]:
         if plan:
             yield viz.space_time(instance, plan, title="Each shipment's way")
             yield viz.timeline(instance, plan, title="The dispatches")
-
-
-def _image(figure: Figure) -> str:
-    data, title = base64.b64encode(png(figure)).decode(), figure.axes[0].get_title("left")
-    return f"<p><img alt='{escape(title)}' src='data:image/png;base64,{data}'></p>"
 
 
 def _table(rows: Grid) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import math
 from collections.abc import Iterator
 from html import escape
@@ -20,7 +19,7 @@ from snd_lib.reproduce import render
 from snd_lib.reproduce.entry import tally
 from snd_lib.reproduce.findings import FAST, OURS, RECORDED
 from snd_lib.reproduce.layout import LEGEND, Cell, Grid, frame_grid, grids
-from snd_lib.viz.style import png
+from snd_lib.viz.style import figure_html
 from snd_lib.viz.summaries import closed_over_time
 
 if TYPE_CHECKING:
@@ -77,7 +76,7 @@ def html(report: Report) -> str:
         parts.append(f"<h3 id='{escape(entry.id)}'>{escape(f'{entry.id}: {entry.title}')}</h3>")
         parts.append(entry_html(entry))
     if not report.entries:
-        parts.append(_image(_closing_times(report.runs.table)))
+        parts.append(figure_html(_closing_times(report.runs.table)))
     machines = frame_grid(report.runs.machines)
     for heading, grid in (("Failed runs", _failures(report)), ("Machines", machines)):
         if grid.blocks:
@@ -92,7 +91,7 @@ def overview(report: Report) -> str:
 
 
 def entry_html(entry: Outcome) -> str:
-    parts = [*map(_paragraph, [entry.scope, *entry.notes]), *map(_image, entry.figures)]
+    parts = [*map(_paragraph, [entry.scope, *entry.notes]), *map(figure_html, entry.figures)]
     return "\n".join([*parts, *map(render.html, grids(entry.rows))])
 
 
@@ -174,8 +173,3 @@ def _closing_times(table: pd.DataFrame) -> Figure:
 
 def _paragraph(words: str) -> str:
     return f"<p>{escape(words)}</p>"
-
-
-def _image(figure: Figure) -> str:
-    data, title = base64.b64encode(png(figure)).decode(), figure.axes[0].get_title("left")
-    return f"<p><img alt='{escape(title)}' src='data:image/png;base64,{data}'></p>"

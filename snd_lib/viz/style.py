@@ -1,7 +1,9 @@
 """The look that every figure shares."""
 
+import base64
 import io
 from collections.abc import Sequence
+from html import escape
 from typing import Any, cast
 
 from matplotlib.artist import Artist
@@ -72,3 +74,13 @@ def png(canvas: Figure) -> bytes:
     buffer = io.BytesIO()
     canvas.savefig(buffer, format="png", dpi=DPI)
     return buffer.getvalue()
+
+
+def img_html(picture: bytes, label: str) -> str:
+    """A PNG inside its own tag, so that a page needs no other file."""
+    data = base64.b64encode(picture).decode()
+    return f"<img alt='{escape(label)}' src='data:image/png;base64,{data}'>"
+
+
+def figure_html(canvas: Figure) -> str:
+    return f"<p>{img_html(png(canvas), canvas.axes[0].get_title('left'))}</p>"

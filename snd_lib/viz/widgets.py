@@ -1,11 +1,12 @@
 """What widgets share: a picture with a caption, a still version of both, and sliders."""
 
-import base64
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
+
+from snd_lib.viz.style import img_html
 
 _MATH = re.compile(r"[$\\]")
 
@@ -107,7 +108,5 @@ def _untypeset(widget: Any) -> Any:
 
 def bundle(still: Picture, label: str, widget: Callable[[], Any]) -> dict[str, Any]:
     """A still picture for previews and batch runs; a live front end prefers the widget."""
-    data = base64.b64encode(still.png).decode()
-    image = f"<img alt='{escape(label)}' src='data:image/png;base64,{data}'>"
-    static = {"text/html": image + still.caption, "text/plain": label}
+    static = {"text/html": img_html(still.png, label) + still.caption, "text/plain": label}
     return static if os.environ.get("SND_STATIC") else widget()._repr_mimebundle_() | static
