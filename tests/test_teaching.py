@@ -144,3 +144,9 @@ def test_a_formula_with_cases_keeps_its_number_in_the_book():
     cell = {"cell_type": "markdown", "metadata": {}, "source": r"$$a \\ b \tag{1}$$"}
     notebook = {"cells": [cell], "metadata": {"kernelspec": {}, "language_info": {}}}
     assert pages.lesson(notebook, [])["cells"][0]["source"] == r"$$a \cr  b \tag{1}$$"
+
+
+def test_the_current_folder_is_never_replaced(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["handout", "."]) == main(["book", "--out", "."]) == 2
+    assert capsys.readouterr().err.count("this is the current folder") == 2

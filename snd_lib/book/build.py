@@ -15,7 +15,7 @@ from snd_lib.core.errors import InputError, SndError
 from snd_lib.core.version import __version__
 from snd_lib.course.notebooks import execute_all, lessons
 from snd_lib.files.bundled import bundled, readme
-from snd_lib.files.disk import read_text, staged, write_text
+from snd_lib.files.disk import read_text, require_new_folder, staged, write_text
 
 NEEDED = ("sphinx", "myst_nb", "furo", "sphinx-mathjax-offline")
 MARK = ".nojekyll"  # GitHub Pages needs it, and by it a folder is known to be an earlier book
@@ -49,8 +49,8 @@ def build(folder: Path, executed: Path | None = None, stored: bool = False) -> P
     """
     if missing := [name for name in NEEDED if find_spec(name) is None]:
         raise InputError(f"The book needs {missing[0]}. Install the kit as '.[book]' with pip.")
-    if folder.exists() and not (folder.is_dir() and _is_book_or_empty(folder)):
-        raise InputError(f"{folder}: it exists and is not a book. Choose another --out.")
+    if not _is_book(folder) or folder.resolve() == Path.cwd():
+        require_new_folder(folder)
     with tempfile.TemporaryDirectory() as scratch:
         source, site = Path(scratch) / "source", Path(scratch) / "site"
         notebooks = dict(_lessons(executed or _executed(Path(scratch) / "executed")))
@@ -67,9 +67,8 @@ def build(folder: Path, executed: Path | None = None, stored: bool = False) -> P
     return folder / "index.html"
 
 
-def _is_book_or_empty(folder: Path) -> bool:
-    built = all((folder / name).exists() for name in (MARK, "searchindex.js", "tables"))
-    return built or not any(folder.iterdir())
+def _is_book(folder: Path) -> bool:
+    return all((folder / name).exists() for name in (MARK, "searchindex.js", "tables"))
 
 
 def _executed(folder: Path) -> Path:

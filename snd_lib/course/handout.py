@@ -11,7 +11,7 @@ from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import whole_number
 from snd_lib.course.notebooks import lessons, select
 from snd_lib.files.csv_table import csv_sheet, csv_text, for_spreadsheets
-from snd_lib.files.disk import read_text, staged
+from snd_lib.files.disk import read_text, require_new_folder, staged
 from snd_lib.files.headers import Columns, candidates
 from snd_lib.files.table import located
 from snd_lib.network.fields import name
@@ -29,8 +29,7 @@ def write_handout(
 ) -> int:
     """One copy, or a folder for each student and seeds.csv. Returns the number of lessons."""
     chosen = [path for path in select(numbers) if path in lessons()]
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: it exists and is not an empty folder. Choose a new name.")
+    require_new_folder(folder)
     seed = None if seed is None else whole_number("seed", seed)
     seeds = student_seeds(students, seed or 0)
     with staged(folder) as draft:

@@ -88,6 +88,14 @@ def staged(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
+def require_new_folder(path: Path) -> None:
+    """For `staged`, which cannot replace the folder that the program runs in."""
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise InputError(f"{path}: it exists and is not an empty folder. Choose a new name.")
+    if path.resolve() == Path.cwd():
+        raise InputError(f"{path}: this is the current folder. Name a new one inside it.")
+
+
 def require_writable(path: Path) -> None:
     """Fail now rather than after an hour of solving."""
     existing = next(folder for folder in path.resolve().parents if folder.exists())

@@ -8,7 +8,7 @@ from typing import Any
 from snd_lib.core.errors import InputError
 from snd_lib.files import cost_matrix, workbook
 from snd_lib.files.csv_table import csv_sheet, csv_text, for_spreadsheets
-from snd_lib.files.disk import read_texts, staged
+from snd_lib.files.disk import read_texts, require_new_folder, staged
 from snd_lib.files.guide import guide
 from snd_lib.files.headers import Columns, candidates
 from snd_lib.files.instance_tables import (
@@ -80,10 +80,7 @@ def write(instance: AnyInstance, folder: str | Path) -> None:
         kinds = layout(tables["arcs"][0])
         workbook.write_workbook(path, {"guide": guide(kinds, tables)} | sheets, instance.calendar)
         return
-    if path.exists() and (not path.is_dir() or any(path.iterdir())):
-        raise InputError(f"{path}: it exists and is not an empty folder. Choose a new name.")
-    if path.resolve() == Path.cwd():
-        raise InputError(f"{path}: this is the current folder. Name a new one inside it.")
+    require_new_folder(path)
     with staged(path) as draft:
         draft.mkdir()
         for table, rows in to_tables(instance).items():
