@@ -114,3 +114,10 @@ def test_doctor_passes_and_can_fail(run, monkeypatch):
     monkeypatch.setattr("snd_lib.cli.doctor.PACKAGES", ("not_installed",))
     code, out, _ = run("doctor")
     assert (code, "Reinstall not_installed" in out) == (1, True)
+
+
+def test_the_doctor_names_the_clash_with_or_tools(tmp_path, monkeypatch, capsys):
+    (tmp_path / "ortools.py").touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    main(["doctor"])
+    assert "OR-Tools is installed" in capsys.readouterr().out

@@ -21,7 +21,7 @@ from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.saa import FRESH, Approximation
 from snd_lib.periodic.solve import METHODS
 
-PATH_HELP = "a folder of CSV tables, example:NAME, or a .dow file to build a week on"
+PATH_HELP = "a workbook, a folder of CSV tables, example:NAME, or a .dow file to build a week on"
 
 
 def register(commands: Commands) -> None:
