@@ -11,11 +11,20 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def _usable(name):
+    if name == "gurobi" and gurobi_licence() not in ("full", "restricted"):
+        pytest.skip("Gurobi has no usable licence here")
+    return name
+
+
 @pytest.fixture(params=["highs", "gurobi"])
 def solver(request):
-    if request.param == "gurobi" and gurobi_licence() not in ("full", "restricted"):
-        pytest.skip("Gurobi has no usable licence here")
-    return request.param
+    return _usable(request.param)
+
+
+@pytest.fixture(params=["highs", "gurobi", "scip"])
+def any_solver(request):
+    return _usable(request.param)
 
 
 @pytest.fixture(scope="session")

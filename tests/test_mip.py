@@ -1,4 +1,4 @@
-"""The modelling layer, on both back ends."""
+"""The modelling layer, on every back end."""
 
 import math
 import threading
@@ -10,7 +10,12 @@ import pytest
 import snd_lib as snd
 from snd_lib.core.mip import solvers, supervise
 from snd_lib.core.mip.backend import Answer, Request
-from snd_lib.core.run import Run
+from snd_lib.core.run import Run, Stopped
+
+
+@pytest.fixture
+def solver(any_solver):
+    return any_solver
 
 
 @pytest.fixture
@@ -105,6 +110,7 @@ def test_mistakes_in_expressions_are_caught():
 def test_auto_wants_a_full_licence(monkeypatch, licence, chosen):
     monkeypatch.setattr(solvers, "gurobi_licence", lambda: licence)
     assert solvers.resolve("auto") == chosen
+    assert solvers.resolve("auto", lazy=True) == chosen.replace("highs", "scip")
 
 
 def test_the_licence_limit_is_reworded():
@@ -184,3 +190,50 @@ def test_a_mip_has_prices_only_once_its_integers_are_fixed(solver):
         best.dual(demand)
     model.set_bounds(trucks, best[trucks], best[trucks])
     assert model.solve(options, relax=True).dual(demand) == pytest.approx(3)
+
+
+def apart(size=9):
+    """Take the most value, with no two neighbours on a ring. Only the callback knows that rule."""
+    model, asked = snd.Model(), []
+    take = [model.binary(cost=-(3 + n * 5 % 7)) for n in range(size)]
+    model.add(snd.total(take) <= size - 1)
+
+    def rule(point, integral):
+        asked.append(integral)
+        return [take[n - 1] + take[n] <= 1 for n in range(size)]
+
+    return model, take, rule, asked
+
+
+def test_lazy_constraints_give_the_optimum_of_the_stated_model(options):
+    model, take, rule, asked = apart()
+    solution = model.solve(options, lazy=rule)
+    stated, _, same_rule, _ = apart()
+    for row in same_rule(None, True):
+        stated.add(row)
+    assert solution.objective == solution.bound == pytest.approx(stated.solve(options).objective)
+    assert all(solution[take[n - 1] + take[n]] < 1.5 for n in range(len(take)))
+    assert True in asked
+    assert (model.rows > 1) == (options.solver == "highs")  # the others add them in the tree
+    relaxed = apart()[0].solve(options, lazy=rule, relax=True)
+    assert relaxed.objective == pytest.approx(stated.solve(options, relax=True).objective)
+
+
+def test_lazy_constraints_can_prove_infeasibility(options):
+    model, take, rule, _ = apart()
+    model.add(snd.total(take) >= 5)
+    assert model.solve(options, lazy=rule).outcome == "infeasible"
+
+
+def test_a_callback_that_fails_vouches_for_nothing(options):
+    def failing(error):
+        def rule(point, integral):
+            raise error
+
+        return rule
+
+    with pytest.raises(ZeroDivisionError):
+        apart()[0].solve(options, lazy=failing(ZeroDivisionError()))
+    solution = apart()[0].solve(options, lazy=failing(Stopped()))
+    assert (solution.outcome, solution.values) == ("stopped", None)
+    assert solution.bound <= apart()[0].solve(options, lazy=apart()[2]).objective

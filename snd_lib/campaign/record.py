@@ -19,7 +19,7 @@ from snd_lib.core.version import __version__
 
 FORMAT_VERSION = 1
 FAILURES = ("crashed", "overran")
-PACKAGES = ("highspy", "gurobipy", "numpy", "scipy")
+PACKAGES = ("highspy", "gurobipy", "pyscipopt", "numba", "numpy", "scipy")
 
 
 class Record(TypedDict):

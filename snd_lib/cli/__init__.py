@@ -19,6 +19,7 @@ from snd_lib.cli import (
     periodic,
     reproduce,
     robust,
+    route,
     solve,
     synchromodal,
     teaching,
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="snd", description="Service network design kit.")
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    solving = (solve, robust, vehicle_paths, periodic, synchromodal)
+    solving = (solve, robust, vehicle_paths, periodic, synchromodal, route)
     for module in (*solving, check, export, generate, reproduce, data, lessons, teaching, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)

@@ -1,9 +1,12 @@
 """`snd check`."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from snd_lib.cli.periodic import read_periodic
+from snd_lib.cli.route import read_deliveries, read_order_book
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, named_in_errors
 from snd_lib.cli.synchromodal import read_hinterland
 from snd_lib.files.instance_tables import AnyInstance
@@ -12,9 +15,18 @@ from snd_lib.files.results import Claim, audit, read_claim
 from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Instance
 from snd_lib.periodic import PeriodicPlan
+from snd_lib.routing.demand import RoutePlan
+from snd_lib.routing.orders import OrderPlan
+from snd_lib.routing.orders.solve import PROMISES as ORDER_PROMISES
 from snd_lib.synchromodal import HinterlandPlan
 from snd_lib.vehicle_paths import FleetPlan, with_fleet
 
+READERS: dict[type, Callable[[str, dict[str, Any]], AnyInstance]] = {
+    PeriodicPlan: read_periodic,
+    HinterlandPlan: read_hinterland,
+    RoutePlan: read_deliveries,
+    OrderPlan: read_order_book,
+}
 PROMISES = {
     "adaptive": "Every scenario has a timetable. Costs are those of the dearest.",
     "static": "The one timetable serves every scenario.",
@@ -39,6 +51,8 @@ def _check(arguments: argparse.Namespace) -> int:
         print(f"Costs are those of the worst case within a budget of {claim.budget:g}.")
     if isinstance(claim.plan, FleetPlan):
         print(PROMISES[claim.plan.promise])
+    if isinstance(claim.plan, OrderPlan):
+        print(ORDER_PROMISES[claim.plan.model])
     print(verdict)
     return 0
 
@@ -53,16 +67,11 @@ def read_both(arguments: argparse.Namespace) -> tuple[AnyInstance, Claim]:
     """The result's own terms apply to the instance, and its holding recipe unless one is given."""
     instance = read(arguments.path)
     claim = read_claim(arguments.result, instance.calendar)
-    if isinstance(claim.plan, PeriodicPlan):
-        if applied := [f"{name} = {v:g}" for name, v in claim.recipe.items() if "seed" not in name]:
+    if reader := READERS.get(type(claim.plan)):
+        varied = reader(arguments.path, dict(claim.recipe))
+        if applied := [_setting(name, v) for name, v in claim.recipe.items() if "seed" not in name]:
             print(f"The result was solved with {', '.join(applied)}.")
-        return read_periodic(arguments.path, dict(claim.recipe)), claim
-    if isinstance(claim.plan, HinterlandPlan):
-        if applied := [
-            f"{name} = {'none' if v is None else v}" for name, v in claim.recipe.items()
-        ]:
-            print(f"The result was solved with {', '.join(applied)}.")
-        return read_hinterland(arguments.path, dict(claim.recipe)), claim
+        return varied, claim
     if not isinstance(instance, Instance):
         return instance, claim
     holding = claim.holding if arguments.holding is None else arguments.holding
@@ -75,3 +84,11 @@ def read_both(arguments: argparse.Namespace) -> tuple[AnyInstance, Claim]:
         stated = (f"{term} = {'any' if v in (None, ()) else v}" for term, v in changes.items())
         print(f"The result was solved with {', '.join(stated)}.")
     return instance, claim
+
+
+def _setting(name: str, value: object) -> str:
+    return (
+        f"{name} = {value:g}"
+        if isinstance(value, float)
+        else f"{name} = {str(value).replace('None', 'none')}"
+    )

@@ -18,7 +18,7 @@ from snd_lib.files.read import example
 
 PACKAGES = (
     *("numpy", "scipy", "pandas", "networkx", "matplotlib"),
-    *("ipywidgets", "ipykernel", "jupyterlab", "papermill", "distributed", "pooch"),
+    *("ipywidgets", "ipykernel", "jupyterlab", "papermill", "distributed", "pooch", "numba"),
 )
 LICENCES = {
     "full": "full licence",
@@ -34,7 +34,8 @@ def register(commands: Commands) -> None:
 def _doctor(_arguments: argparse.Namespace) -> int:
     print(f"snd_lib {__version__}, Python {platform.python_version()} at {sys.executable}")
     checks: dict[str, Callable[[], str]] = {name: partial(_package, name) for name in PACKAGES}
-    checks |= {"highspy": partial(_solver, "highs"), "gurobipy": _gurobi, "lessons": _lessons}
+    checks |= {"highspy": partial(_solver, "highs"), "gurobipy": _gurobi}
+    checks |= {"pyscipopt": partial(_solver, "scip"), "lessons": _lessons}
     problems = 0
     for name, trial in checks.items():
         try:
@@ -43,7 +44,7 @@ def _doctor(_arguments: argparse.Namespace) -> int:
             problems += 1
             package = "the kit" if name == "lessons" else name
             print(f"PROBLEM  {name:<12}{error}. Reinstall {package} with pip.")
-    print(f"--solver auto uses {resolve('auto')}.")
+    print(f"--solver auto uses {resolve('auto')}, and {resolve('auto', lazy=True)} for lazy cuts.")
     if find_spec("ortools"):
         print(
             "OR-Tools is installed. It can clash with highspy, so keep it out of the same session."
@@ -62,7 +63,8 @@ def _package(name: str) -> str:
 
 def _solver(name: str) -> str:
     result = solve(example("shu-figure-2.1"), solver=name)
-    return f"{_package(name + 'py')}, a trial solve is {result.status}"
+    package = "pyscipopt" if name == "scip" else f"{name}py"
+    return f"{_package(package)}, a trial solve is {result.status}"
 
 
 def _gurobi() -> str:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from snd_lib.cli import synchromodal
+from snd_lib.cli import route, synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag
 from snd_lib.core.errors import InputError
@@ -19,6 +19,9 @@ from snd_lib.network.generate import (
 )
 from snd_lib.network.instance import Instance
 from snd_lib.periodic.generate import varied
+from snd_lib.routing import demand, orders
+from snd_lib.routing.demand import recipe as demand_recipe
+from snd_lib.routing.orders import recipe as orders_recipe
 from snd_lib.synchromodal import Hinterland
 from snd_lib.synchromodal import generate as hinterlands
 from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
@@ -89,6 +92,23 @@ def register(commands: Commands) -> None:
     synchromodal.add_recipe(port)
     port.set_defaults(make=_hinterland, holding=None)
 
+    rounds = kinds.add_parser(
+        "deliveries", help="random customers and a mixed fleet, for route demand"
+    )
+    route.add_demand_recipe(rounds)
+    rounds.set_defaults(make=_deliveries, holding=None)
+
+    book = kinds.add_parser("orders", help="random pending orders over days, for route orders")
+    book.add_argument("--days", type=int, default=5, help="of a random book (default 5)")
+    route.add_orders_recipe(book)
+    book.set_defaults(make=_order_book, holding=None)
+    for kind in (rounds, book):
+        kind.add_argument(
+            "--from", dest="path", metavar="PATH", help="convert this instance instead"
+        )
+        kind.add_argument("--customers", type=int, default=12)
+        kind.add_argument("--seed", type=int, default=0)
+
     copy = kinds.add_parser("example", help="a copy of a bundled example")
     copy.add_argument("name", choices=example_names())
     copy.set_defaults(make=lambda arguments: example(arguments.name))
@@ -103,7 +123,7 @@ def register(commands: Commands) -> None:
         )
     for kind in (teaching, timed, robust, town, copy):
         add_holding_flag(kind)
-    for kind in (teaching, timed, robust, town, week, port, copy):
+    for kind in (teaching, timed, robust, town, week, port, rounds, book, copy):
         kind.add_argument("--out", type=Path, required=True, help=OUT_HELP)
 
 
@@ -154,6 +174,22 @@ def _hinterland(arguments: argparse.Namespace) -> Hinterland:
     return hinterlands.varied(
         hinterlands.thesis_instance(**sizes), synchromodal.recipe_of(arguments)
     )
+
+
+def _deliveries(arguments: argparse.Namespace) -> demand.Deliveries:
+    recipe = route.recipe_of(arguments, demand_recipe.RECIPE)
+    if arguments.path:
+        return route.read_deliveries(arguments.path, recipe)
+    drawn = demand.random_deliveries(arguments.customers, seed=arguments.seed)
+    return demand_recipe.varied(drawn, recipe)
+
+
+def _order_book(arguments: argparse.Namespace) -> orders.OrderBook:
+    recipe = route.recipe_of(arguments, orders_recipe.RECIPE)
+    if arguments.path:
+        return route.read_order_book(arguments.path, recipe)
+    drawn = orders.random_order_book(arguments.customers, arguments.days, seed=arguments.seed)
+    return orders_recipe.varied(orders.with_budgets(drawn), recipe)
 
 
 def _draws(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -53,7 +53,7 @@ def solve(
     holding: β, to replace the holding costs by the recipe of Shu §2.4.1. 0 makes holding free.
     gap: stop once (cost - bound) / cost is at most this fraction.
     time_limit: seconds for the whole algorithm.
-    solver: "highs", "gurobi", or "auto" for Gurobi under a full licence and HiGHS otherwise.
+    solver: "highs", "gurobi", "scip", or "auto" for Gurobi under a full licence and else HiGHS.
     progress: show a live line on standard error once the run has lasted a few seconds.
     """
     run = Run(Options(gap, time_limit, solver, threads, progress))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from snd_lib.core.errors import InputError, require_choice
 from snd_lib.core.numbers import number, whole_number
 
-SOLVERS = ("auto", "highs", "gurobi")
+SOLVERS = ("auto", "highs", "gurobi", "scip")
 DEFAULT_GAP = 1e-4
 
 
@@ -15,7 +15,8 @@ class Options:
 
     gap: stop once (cost - bound) / cost is at most this fraction.
     time_limit: seconds for the whole algorithm, or None for no limit.
-    solver: "highs", "gurobi", or "auto" for Gurobi under a full licence and HiGHS otherwise.
+    solver: "highs", "gurobi" or "scip". "auto" is Gurobi under a full licence, and otherwise
+        HiGHS, or SCIP for lazy constraints.
     threads: threads the solver may use, or None for its own choice.
     progress: show a live line on standard error once a run has lasted a few seconds.
     """

@@ -49,7 +49,7 @@ def require_exportable(path: Path) -> None:
         raise InputError(f"{path}: this workbook is not an exported plan. Choose another name.")
     folder = path.parent if kind else path
     tables = tables_in(folder) if kind in (".csv", "") and folder.is_dir() else {}
-    if "arcs" in tables and (
+    if tables.keys() & {"arcs", "customers"} and (
         not kind or (path.exists() and any(map(path.samefile, tables.values())))
     ):
         raise InputError(f"{path}: an instance is stored there. Choose another name.")

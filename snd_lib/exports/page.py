@@ -12,6 +12,8 @@ from snd_lib.core.result import Result
 from snd_lib.core.version import __version__
 from snd_lib.exports.contents import Grid, sheets
 from snd_lib.periodic import PeriodicPlan
+from snd_lib.routing.demand import Deliveries
+from snd_lib.routing.orders import OrderBook
 from snd_lib.vehicle_paths import FleetPlan
 from snd_lib.viz.style import figure_html
 
@@ -45,9 +47,13 @@ def page(result: Result[Any, Any]) -> str:
 
 def _figures(result: Result[Any, Any]) -> Iterator[Figure]:
     instance, plan = result.instance, result.plan
-    if len(instance.nodes) > MOST_TERMINALS:
+    if isinstance(instance, Deliveries):
+        yield viz.routes(instance, plan, title="The routes")
+    elif isinstance(instance, OrderBook):
+        yield viz.order_plan(instance, plan, title="The routes, if no new order comes")
+    elif len(instance.nodes) > MOST_TERMINALS:
         return
-    if isinstance(plan, synchromodal.HinterlandPlan):
+    elif isinstance(plan, synchromodal.HinterlandPlan):
         yield viz.network(instance, title="The network")
         yield viz.barges(instance, plan, title="The plan, without delays")
         yield viz.voyages(synchromodal.replay(instance, plan), title="Orders and vehicles")

@@ -16,6 +16,7 @@ from snd_lib.files.instance_tables import (
     layout,
     to_tables,
 )
+from snd_lib.files.routing import tables as routing
 from snd_lib.files.table import Row, Table, listed
 from snd_lib.network.instance import Commodity, Instance
 
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
 
 
 def from_frames(
-    arcs: pd.DataFrame,
-    commodities: pd.DataFrame,
+    arcs: pd.DataFrame | None = None,
+    commodities: pd.DataFrame | None = None,
     nodes: pd.DataFrame | None = None,
     *,
     unit_costs: pd.DataFrame | None = None,
@@ -38,18 +39,25 @@ def from_frames(
     sailings: pd.DataFrame | None = None,
     chances: pd.DataFrame | None = None,
     name: str = "",
+    **others: pd.DataFrame,
 ) -> Any:
-    """An instance from DataFrames with the columns of the CSV tables. A named index counts too."""
+    """An instance from DataFrames with the columns of the CSV tables. A named index counts too.
+
+    others: for routing, `customers` and its other tables, without arcs and commodities.
+    """
     frames = {"arcs": arcs, "commodities": commodities, "nodes": nodes, "settings": settings}
     frames |= {"unit_costs": unit_costs, "holding_costs": holding_costs}
     frames |= {"paths": paths, "scenarios": scenarios}
     frames |= {"barges": barges, "sailings": sailings, "chances": chances}
-    kinds, tables = layout(getattr(arcs, "columns", ())), {}
-    for table, frame in frames.items():
-        if frame is not None and table not in kinds:
-            raise InputError(f"An instance with these arcs has no table {table}. Leave it out.")
-        if frame is not None or table in REQUIRED_TABLES:
-            tables[table] = _table(table, frame, kinds[table])
+    given = {table: frame for table, frame in (frames | others).items() if frame is not None}
+    if routing.is_routing(given):
+        kinds, shape = routing.family_of("DataFrames", given).TABLES, "customers"
+    else:
+        given = {table: frames[table] for table in REQUIRED_TABLES} | given  # type: ignore[assignment]
+        kinds, shape = layout(getattr(arcs, "columns", ())), "arcs"
+    for table in given.keys() - kinds:
+        raise InputError(f"An instance with these {shape} has no table {table}. Leave it out.")
+    tables = {table: _table(table, frame, kinds[table]) for table, frame in given.items()}
     instance = from_tables("DataFrames", tables)
     return replace(instance, name=name) if name else instance
 
@@ -92,7 +100,8 @@ def to_graph(instance: AnyInstance) -> nx.DiGraph[str]:
     """The flat network, with the attributes that `from_graph` reads."""
     import networkx as nx
 
-    tables = to_tables(instance)
+    if routing.is_routing(tables := to_tables(instance)):
+        raise InputError("A routing instance has no arcs. Use its distances, or to_frames.")
     graph: nx.DiGraph[str] = nx.DiGraph(name=instance.name)
     for row in tables["nodes"]:
         graph.add_node(row.pop("id"), **row)

@@ -40,10 +40,39 @@ MEANINGS = {
     "commodity": "An id from the sheet commodities.",
     "node": "An id from the sheet nodes.",
     "probability": "Between 0 and 1.",
-    "scenario": "The rows of one week share this name.",
+    "scenario": "The rows of one scenario share this name.",
     "path": "The rows of one vehicle path share this name.",
     "terminal": "A stop of the path.",
     "stop": "Its place in the path: 1, 2, 3 and so on.",
+    "demand": "How much there is to deliver.",
+    "min_demand": "The least that it may be, in a budget set.",
+    "max_demand": "The most that it may be, in a budget set.",
+    "region": "An id from the sheet regions.",
+    "customers.deviation": "How far the demand may stray, in an ellipsoid or a cardinality set.",
+    "customers.x": "East on the map. Distances are straight lines, unless there is a sheet roads.",
+    "depots.x": "East on the map.",
+    "customers.probability": "Of an order on any one day, between 0 and 1.",
+    "min_lead": "The fewest days from a new order to its delivery: 1 or more.",
+    "max_lead": "The most. Leave both empty if it places no new orders.",
+    "vehicles.fixed_cost": "For each vehicle that is used.",
+    "count": "How many there are. Leave it empty for as many as are needed.",
+    "distance_cost": "For each unit of distance. If empty, 1.",
+    "depot": "An id from the sheet depots, if there are several.",
+    "customer": "An id from the sheet customers.",
+    "vehicle": "A type that may visit it. A customer without any row admits all.",
+    "roads.origin": "A customer or a depot.",
+    "roads.destination": "Another. Pairs without a row take the shortest way over the rest.",
+    "distance": "The same both ways.",
+    "regions.limit": "The most that its customers demand together.",
+    "factor": "The rows of one factor share this name.",
+    "loading": "How much the demand rises when the factor is 1.",
+    "first_day": "The first day on which it may be served.",
+    "last_day": "The last.",
+    "budgets.id": "Rows with one id form one budget.",
+    "limit": "The most new orders that there may be.",
+    "budgets.customer": "Whose orders count. Leave it empty for everyone's.",
+    "day": "The day whose orders count. Leave it empty for all days.",
+    "weight": "How many times each of these orders counts. If empty, 1.",
     "name": "A setting, such as time_unit: seconds, minutes, hours or days.",
     "value": "Its value.",
 }
@@ -53,7 +82,7 @@ def guide(kinds: Mapping[str, Columns], present: Collection[str]) -> list[list[s
     rows = [["sheet", "column", "needed", "meaning"]]
     for table in present:
         for column in kinds[table].all:
-            meaning = MEANINGS.get(f"{table}.{column}", MEANINGS[column])
+            meaning = MEANINGS.get(f"{table}.{column}") or MEANINGS[column]
             rows.append(
                 [table, column, "yes" if column in kinds[table].required else "no", meaning]
             )

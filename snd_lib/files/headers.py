@@ -1,7 +1,7 @@
 """Recognising tables and columns by the names that people give them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -50,6 +50,16 @@ SYNONYMS = {
     "name": "setting parameter key",
     "x": "longitude lon lng",
     "y": "latitude lat",
+    "customers": "clients | customer",
+    "depots": "depot",
+    "vehicles": "fleet vehicle_types",
+    "roads": "distances",
+    "pending": "pending_orders | orders",
+    "demand": "quantity qty nominal_demand | volume amount weight load pallets",
+    "distance": "length km | cost",
+    "distance_cost": "cost_per_km cost_per_mile cost_per_distance | variable_cost",
+    "count": "available number",
+    "customer": "customer_id client",
 }
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^(\[]*)[)\]]\s*")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([a-z]+)\W*")
@@ -57,11 +67,15 @@ LONGEST_HEADER = 100
 
 
 class Columns(NamedTuple):
-    """A table's column names. Those in `text` hold names; the others hold numbers."""
+    """A table's column names. Those in `text` hold names; the others hold numbers.
+
+    synonyms: names that count in this table alone.
+    """
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     text: tuple[str, ...] = ()
+    synonyms: Mapping[str, str] = {}
 
     @property
     def all(self) -> tuple[str, ...]:
@@ -83,11 +97,14 @@ def unit_of(header: object) -> tuple[str, str]:
     return canonical(text), ""
 
 
-def candidates(labels: Sequence[object], names: Iterable[str]) -> dict[str, list[int]]:
+def candidates(
+    labels: Sequence[object], names: Iterable[str], own: Mapping[str, str] | None = None
+) -> dict[str, list[int]]:
     """For each name that is there, the positions of the labels that fit it best."""
     ranks: dict[str, tuple[int, str]] = {}
     for name in names:
-        for rank, words in enumerate([name, *SYNONYMS.get(name, "").split("|")]):
+        others = f"{(own or {}).get(name, '')} {SYNONYMS.get(name, '')}"
+        for rank, words in enumerate([name, *others.split("|")]):
             for word in map(canonical, words.split()):
                 ranks[word] = min(ranks.get(word, (rank, name)), (rank, name))
     fits: dict[str, dict[tuple[int, bool], list[int]]] = {}
@@ -104,7 +121,7 @@ def candidates(labels: Sequence[object], names: Iterable[str]) -> dict[str, list
 def match_headers(place: str, headers: Sequence[object], columns: Columns) -> dict[str, int]:
     """The position of each known column. Other columns are ignored."""
     found = {}
-    for name, (position, *others) in candidates(headers, columns.all).items():
+    for name, (position, *others) in candidates(headers, columns.all, columns.synonyms).items():
         if others and canonical(headers[others[0]]) == canonical(headers[position]):
             raise InputError(f"{place}: the column '{name}' appears twice. Remove one.")
         if others:

@@ -9,13 +9,16 @@ from snd_lib.core.calendar import Calendar, dated
 from snd_lib.core.errors import InputError
 from snd_lib.files import hinterland_tables, periodic_tables, timed_tables
 from snd_lib.files.headers import WEIGHTS, Columns, candidates
+from snd_lib.files.routing import tables as routing
 from snd_lib.files.table import Table
 from snd_lib.files.times import calendar_settings, with_numbers
 from snd_lib.network.instance import Instance
 from snd_lib.periodic.instance import PeriodicInstance
+from snd_lib.routing.demand.instance import Deliveries
+from snd_lib.routing.orders.instance import OrderBook
 from snd_lib.synchromodal.instance import Hinterland
 
-AnyInstance = Instance | PeriodicInstance | Hinterland
+AnyInstance = Instance | PeriodicInstance | Hinterland | Deliveries | OrderBook
 REQUIRED_TABLES = ("arcs", "commodities")
 ANY_ARCS = Columns(
     timed_tables.TABLES["arcs"].required, (*periodic_tables.TELLTALES, *hinterland_tables.TELLTALES)
@@ -40,6 +43,10 @@ def from_tables(
     family: ModuleType | None = None,
 ) -> AnyInstance:
     """Build and validate an instance. An error names the place of the row at fault."""
+    if routing.is_routing(tables):
+        return cast(
+            AnyInstance, routing.family_of(source, tables).from_tables(source, tables, default_name)
+        )
     for table in REQUIRED_TABLES:
         if not tables[table].rows:
             raise InputError(f"{tables[table].source}: there are no {table}. Add at least one row.")
@@ -54,16 +61,24 @@ def to_tables(
     instance: AnyInstance, write_time: Callable[[Calendar, float], Any] = Calendar.text
 ) -> dict[str, list[dict[str, Any]]]:
     """Plain rows from which `from_tables` rebuilds an equal instance."""
-    family = next((own for kind, own in _FAMILIES.items() if isinstance(instance, kind)), None)
-    if family is None:
-        raise InputError(f"Expected an instance, got {instance!r}. For a file, use read(path).")
-    tables = {table: rows for table, rows in family.to_tables(instance).items() if rows}
+    tables = {table: rows for table, rows in _own(instance).to_tables(instance).items() if rows}
     if calendar := instance.calendar:
         tables = {
             table: dated(rows, partial(write_time, calendar)) for table, rows in tables.items()
         }
         tables["settings"] += calendar_settings(calendar)
     return tables
+
+
+def layout_of(instance: AnyInstance) -> Mapping[str, Columns]:
+    return cast(Mapping[str, Columns], _own(instance).TABLES)
+
+
+def _own(instance: AnyInstance) -> ModuleType:
+    for kind, family in (*_FAMILIES.items(), *routing.FAMILIES.items()):
+        if isinstance(instance, kind):
+            return family
+    raise InputError(f"Expected an instance, got {instance!r}. For a file, use read(path).")
 
 
 def _require_one_weight(tables: Mapping[str, Table]) -> None:

@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from snd_lib.core.numbers import whole_number
+from snd_lib.files.routing import plans as routing
 from snd_lib.network.plan import Leg, Plan
 from snd_lib.periodic.plan import Itinerary, PeriodicPlan, Ride, Routes
 from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Rule, Trip
 from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.vehicle_paths.plan import FleetPlan, Scenario, Timetable
 
-AnyPlan = Plan | FleetPlan | PeriodicPlan | HinterlandPlan
+AnyPlan = Plan | FleetPlan | PeriodicPlan | HinterlandPlan | routing.RoutingPlan
 
 
 def with_departures(fields: Any, convert: Callable[[Any], Any]) -> Any:
@@ -26,6 +27,8 @@ def with_departures(fields: Any, convert: Callable[[Any], Any]) -> Any:
 
 
 def plan_fields(plan: AnyPlan) -> dict[str, Any]:
+    if isinstance(plan, routing.RoutingPlan):
+        return routing.plan_fields(plan)
     if isinstance(plan, HinterlandPlan):
         lots = [{"order": id, "quantity": n, "trips": list(taken)} for id, n, taken in plan.lots]
         return {"trips": [*map(_trip_fields, plan.trips)], "lots": lots}
@@ -67,6 +70,8 @@ def parse_plan(fields: Mapping[str, Any]) -> AnyPlan:
         ]
         scenarios = [Scenario(**each) for each in fields.get("scenarios", ())]
         return FleetPlan(fields["vehicles"], timetables, fields["promise"], scenarios)
+    if isinstance(fields["routes"], list):
+        return routing.parse_plan(fields)
     if "scenarios" not in fields:
         return Plan(_routes(fields))
     deltas = [[finite("δ", d) for d in each] for each in fields["scenarios"]]

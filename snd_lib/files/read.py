@@ -7,12 +7,24 @@ from snd_lib.core.errors import InputError, require_choice
 from snd_lib.files.benchmarks import looks_timed, read_canad, read_timed
 from snd_lib.files.bundled import bundled
 from snd_lib.files.disk import read_text
+from snd_lib.files.routing.cordeau import looks_like_cordeau, read_cordeau
+from snd_lib.files.routing.fleet_files import read_fleet_file
+from snd_lib.files.routing.tsplib import looks_like_tsplib
 from snd_lib.files.tabular import read_folder, read_workbook
 from snd_lib.files.workbook import SUFFIXES
 from snd_lib.network.instance import Instance
+from snd_lib.periodic.instance import PeriodicInstance
+from snd_lib.routing.demand.instance import Deliveries
+from snd_lib.routing.orders.instance import OrderBook
 from snd_lib.synchromodal.instance import Hinterland
 
 EXAMPLE_PREFIX = "example:"
+_ELSEWHERE = {
+    Hinterland: "barges and trucks. Use `snd synchromodal`",
+    PeriodicInstance: "scheduled trucks and express. Use `snd periodic`",
+    Deliveries: "customers and vehicles. Use `snd route demand`",
+    OrderBook: "customers and their orders. Use `snd route orders`",
+}
 
 
 def read(path: str | Path) -> Any:
@@ -20,7 +32,7 @@ def read(path: str | Path) -> Any:
 
     A Canad `.dow` file has no times, so it gets those of `with_time_windows` at its defaults.
     Arcs with barge or truck times give a `Hinterland`, arcs with truck or express costs a
-    `PeriodicInstance`, and all else an `Instance`.
+    `PeriodicInstance`, and other arcs an `Instance`. Customers give `Deliveries` or an `OrderBook`.
     """
     if str(path).startswith(EXAMPLE_PREFIX):
         return example(str(path).removeprefix(EXAMPLE_PREFIX))
@@ -36,19 +48,21 @@ def read(path: str | Path) -> Any:
         return read_canad(path, text)
     if looks_timed(text):
         return read_timed(path, text)
+    if looks_like_tsplib(text):
+        return read_fleet_file(path, text)
+    if looks_like_cordeau(text):
+        return read_cordeau(path, text)
     raise InputError(
-        f"{path}: this is not an instance. Give the folder that holds arcs.csv and "
-        "commodities.csv, an .xlsx workbook, a timed benchmark file (it starts with NODES), or a "
-        "Canad .dow file."
+        f"{path}: this is not an instance. Give the folder that holds its CSV tables, an .xlsx "
+        "workbook, a timed benchmark file (it starts with NODES), a Canad .dow file, or a routing "
+        "file of CVRPLIB, Taillard (both have a DIMENSION) or Cordeau (it starts with four counts)."
     )
 
 
 def read_timed_instance(path: str | Path) -> Instance:
     """`read`, for a command that needs times and vehicles."""
-    if isinstance(instance := read(path), Hinterland):
-        raise InputError(f"{path}: it has barges and trucks. Use `snd synchromodal`.")
-    if not isinstance(instance, Instance):
-        raise InputError(f"{path}: it has scheduled trucks and express. Use `snd periodic`.")
+    if not isinstance(instance := read(path), Instance):
+        raise InputError(f"{path}: it has {_ELSEWHERE[type(instance)]}.")
     return instance
 
 

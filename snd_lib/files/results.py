@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -20,10 +20,14 @@ from snd_lib.files.stamps import read_time
 from snd_lib.files.table import listed
 from snd_lib.network.check import Verdict, check
 from snd_lib.network.instance import Instance
+from snd_lib.network.plan import Plan
 from snd_lib.periodic.check import check as check_periodic
 from snd_lib.periodic.generate import RECIPE
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.plan import PeriodicPlan
+from snd_lib.routing import demand, orders
+from snd_lib.routing.demand.recipe import RECIPE as DEMAND_RECIPE
+from snd_lib.routing.orders.recipe import RECIPE as ORDERS_RECIPE
 from snd_lib.synchromodal.check import check as check_hinterland
 from snd_lib.synchromodal.generate import RECIPE as HINTERLAND_RECIPE
 from snd_lib.synchromodal.instance import Hinterland
@@ -36,13 +40,19 @@ from snd_lib.vehicle_paths.plan import FleetPlan
 
 FORMAT_VERSION = 1
 _SETTINGS = ("holding", "budget")
+_RECIPES: dict[type, Iterable[str]] = {
+    PeriodicPlan: RECIPE,
+    HinterlandPlan: HINTERLAND_RECIPE,
+    demand.RoutePlan: DEMAND_RECIPE,
+    orders.OrderPlan: ORDERS_RECIPE,
+}
 
 
 class Claim(NamedTuple):
     """What `snd check` needs from a result, which another program may have written.
 
     terms: what a fleet was planned under, as changes for `with_fleet`.
-    recipe: how a periodic instance or a hinterland was changed, for its family's `varied`.
+    recipe: how an instance of another family was changed, for its family's `varied`.
     """
 
     plan: AnyPlan | None
@@ -136,9 +146,11 @@ def audit(instance: AnyInstance, claim: Claim) -> Verdict:
         verdict = check_periodic(instance, claim.plan)
     elif isinstance(instance, Hinterland) and isinstance(claim.plan, HinterlandPlan):
         verdict = check_hinterland(instance, claim.plan)
-    elif not isinstance(instance, Instance) or isinstance(
-        claim.plan, PeriodicPlan | HinterlandPlan
-    ):
+    elif isinstance(instance, demand.Deliveries) and isinstance(claim.plan, demand.RoutePlan):
+        verdict = demand.check(instance, claim.plan)
+    elif isinstance(instance, orders.OrderBook) and isinstance(claim.plan, orders.OrderPlan):
+        verdict = orders.check(instance, claim.plan)
+    elif not isinstance(instance, Instance) or not isinstance(claim.plan, Plan | FleetPlan):
         verdict = Verdict(("The plan is for another kind of instance.",), {}, math.inf)
     elif isinstance(claim.plan, FleetPlan):
         verdict = check_fleet(instance, claim.plan)
@@ -201,9 +213,9 @@ def _claim(document: Mapping[str, Any], calendar: Calendar | None) -> Claim:
     terms = {term: checked_term(term, settings[term]) for term in TERMS if term in settings}
     if "max_legs" in settings or "sample_paths" in settings:
         terms["paths"] = ()
-    recipe = {name: number(name, settings[name]) for name in RECIPE if name in settings}
-    if isinstance(plan, HinterlandPlan):
-        recipe = {name: settings[name] for name in HINTERLAND_RECIPE if name in settings}
+    recipe = {name: settings[name] for name in _RECIPES.get(type(plan), ()) if name in settings}
+    if isinstance(plan, PeriodicPlan):
+        recipe = {name: number(name, value) for name, value in recipe.items()}
     strict = bool(settings.get("strict"))
     return Claim(plan, objective, bound, holding, budget, strict, terms, recipe)
 

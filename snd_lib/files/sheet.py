@@ -57,7 +57,7 @@ class Sheet:
 
 def likeness(cells: Sequence[Any], columns: Columns) -> tuple[int, int]:
     """How much a row looks like the header. A one-word title such as 'Terminal' loses a tie."""
-    found = candidates(cells, columns.all)
+    found = candidates(cells, columns.all, columns.synonyms)
     return len(found), sum(str(cells[n]).strip().casefold() == c for c, (n, *_) in found.items())
 
 

@@ -66,6 +66,10 @@ class Table:
                     raise InputError(f"{self.place(row, column)}: {error}") from None
             yield row.place, record
 
+    def require_numbers(self, *columns: str) -> None:
+        """Raise any fault of these cells here, before they join others on a row elsewhere."""
+        list(self.records(Columns(columns)))
+
     def _decimal_mark(self, numeric: Sequence[str]) -> str | None:
         """The mark that the table's unambiguous numbers use. None if they do not settle it."""
         cells = (row.cells.get(column) for row in self.rows for column in numeric)

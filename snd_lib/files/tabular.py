@@ -18,8 +18,10 @@ from snd_lib.files.instance_tables import (
     AnyInstance,
     from_tables,
     layout,
+    layout_of,
     to_tables,
 )
+from snd_lib.files.routing import tables as routing
 from snd_lib.files.sheet import Sheet
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -27,11 +29,12 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 def read_folder(folder: Path) -> AnyInstance:
     files = tables_in(folder)
-    for table in REQUIRED_TABLES:
+    for table in () if routing.is_routing(files) else REQUIRED_TABLES:
         if table not in files:
             raise InputError(
                 f"{folder}: there is no {table}.csv. An instance folder holds arcs.csv and "
-                "commodities.csv; `snd generate template --out DIR` writes one to start from."
+                "commodities.csv, or customers.csv for routing; `snd generate template --out DIR` "
+                "writes one to start from."
             )
     texts = read_texts(list(files.values()))
     sheets = {table: partial(csv_sheet, path, texts[path]) for table, path in files.items()}
@@ -41,7 +44,7 @@ def read_folder(folder: Path) -> AnyInstance:
 def read_workbook(path: Path) -> AnyInstance:
     book = workbook.Workbook(path)
     names = _named(path, book.names, book.names)
-    for table in REQUIRED_TABLES:
+    for table in () if routing.is_routing(names) else REQUIRED_TABLES:
         if table not in names:
             raise InputError(
                 f"{path}: there is no sheet '{table}', only {', '.join(map(repr, book.names))}. "
@@ -77,7 +80,7 @@ def write(instance: AnyInstance, folder: str | Path) -> None:
             raise InputError(f"{path}: it exists already. Choose a new name.")
         tables = to_tables(instance, workbook.cell_time)
         sheets = {table: grid(rows) for table, rows in tables.items()}
-        kinds = layout(tables["arcs"][0])
+        kinds = layout_of(instance)
         workbook.write_workbook(path, {"guide": guide(kinds, tables)} | sheets, instance.calendar)
         return
     require_new_folder(path)
@@ -96,6 +99,8 @@ def grid(rows: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
 
 def _named(source: Path, names: Sequence[str], shown: Iterable[str]) -> dict[str, int]:
     found, labels = candidates(names, (*TABLE_NAMES, cost_matrix.NAME)), list(shown)
+    if "arcs" not in found and "customers" in (own := candidates(names, routing.NAMES)):
+        found = own
     for table, (first, *others) in found.items():
         if others:
             raise InputError(
@@ -108,6 +113,9 @@ def _named(source: Path, names: Sequence[str], shown: Iterable[str]) -> dict[str
 def _assembled(
     source: str, sheets: Mapping[str, Callable[[Columns], Sheet]], name: str
 ) -> AnyInstance:
+    if routing.is_routing(sheets):
+        own = routing.family_of(source, sheets).TABLES.items()
+        return from_tables(source, {t: sheets[t](c).table(c) for t, c in own if t in sheets}, name)
     arcs = sheets["arcs"](ANY_ARCS)
     kinds = layout(arcs.header(ANY_ARCS)[1])
     tables = {

@@ -1,6 +1,8 @@
 """Checking and normalising the fields of a frozen row, for every family's instance."""
 
-from numbers import Integral
+from collections.abc import Sized
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any
 from unicodedata import normalize
 
@@ -39,13 +41,23 @@ def set_ends(row: Any) -> None:
         raise InputError(f"origin and destination are both '{row.origin}'. They must differ.")
 
 
-def set_position(node: Any) -> None:
+def set_position(node: Any, what: str = "terminal") -> None:
     if (node.x is None) != (node.y is None):
-        raise InputError(f"terminal '{node.id}' has only one of x and y. Give both or neither.")
+        raise InputError(f"{what} '{node.id}' has only one of x and y. Give both or neither.")
     for axis in ("x", "y") if node.x is not None else ():
-        value = getattr(node, axis)
-        sign = -1 if not isinstance(value, str) and value < 0 else 1
-        object.__setattr__(node, axis, sign * number(axis, sign * value))
+        object.__setattr__(node, axis, signed(axis, getattr(node, axis)))
+
+
+def signed(what: str, value: Any) -> float:
+    return (
+        -number(what, -value)
+        if isinstance(value, Real | Decimal) and value < 0
+        else number(what, value)
+    )
+
+
+def counted(rows: Sized, noun: str) -> str:
+    return f"{len(rows):,} {noun}{'s' * (len(rows) != 1)}"
 
 
 def set_rows(instance: object, **kinds: type) -> None:

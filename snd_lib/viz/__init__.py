@@ -8,6 +8,9 @@ from snd_lib.viz.flat import network
 from snd_lib.viz.fleets import copies, fleet, response
 from snd_lib.viz.hinterland import barges, voyages
 from snd_lib.viz.levers import Levers
+from snd_lib.viz.order_days import order_plan
+from snd_lib.viz.route_maps import routes
+from snd_lib.viz.set_shadows import demand_sets
 from snd_lib.viz.sliders import Adversary, Delays, Releases
 from snd_lib.viz.spacetime import space_time
 from snd_lib.viz.stepper import Stepper
@@ -26,12 +29,15 @@ __all__ = [
     "convergence",
     "copies",
     "ddd_step",
+    "demand_sets",
     "figure",
     "fleet",
     "network",
     "network_size",
+    "order_plan",
     "response",
     "ripple",
+    "routes",
     "space_time",
     "timeline",
     "voyages",

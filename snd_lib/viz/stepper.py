@@ -13,12 +13,15 @@ from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Step
 from snd_lib.periodic.search import PeriodicStep
+from snd_lib.routing.cutting import CutStep
+from snd_lib.routing.demand.plan import RouteStep
+from snd_lib.routing.orders.simulate import Day as OrderDay
 from snd_lib.synchromodal.days import Day
 from snd_lib.travel_times.evaluate import Replay
 from snd_lib.travel_times.referee import DuelStep
 from snd_lib.vehicle_paths.duel import PathStep
 from snd_lib.vehicle_paths.evaluate import Response
-from snd_lib.viz import branching, cells, ddd, delays, fleets, hinterland
+from snd_lib.viz import branching, cells, ddd, delays, fleets, hinterland, order_days, route_maps
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
 from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets, selection_slider
@@ -112,6 +115,12 @@ def _views(
         return partial(hinterland.voyages, limits=hinterland.common_span(frames)), Day.lines
     if isinstance(frames[0], PeriodicStep):
         return branching.periodic_step, branching.describe
+    if isinstance(frames[0], RouteStep):
+        return route_maps.route_step, route_maps.describe_route_step
+    if isinstance(frames[0], CutStep):
+        return route_maps.cut_step, route_maps.describe_cut_step
+    if isinstance(frames[0], OrderDay):
+        return partial(order_days.order_day, days=frames), order_days.describe_day
     if isinstance(frames[0], Step):
         return lambda step: convergence(s for s in frames if s.iteration <= step.iteration), None
     raise InputError("These frames are not an algorithm's steps. Give a function that draws one.")

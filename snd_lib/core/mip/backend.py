@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
@@ -10,10 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from snd_lib.core.errors import InputError
+from snd_lib.core.mip.expression import Constraint
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Outcome = Literal["optimal", "infeasible", "unbounded", "stopped"]
+Separation = Callable[
+    [Floats, bool], list[Constraint]
+]  # violated rows, given whether it is integral
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,10 @@ class Entries:
     start: Ints
     index: Ints
     value: Floats
+
+    def line(self, n: int) -> tuple[list[int], list[float]]:
+        span = slice(self.start[n], self.start[n + 1])
+        return self.index[span].tolist(), self.value[span].tolist()
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,7 @@ class Request:
     presolve: bool = True
     heuristics: bool = True
     primal: bool = False
+    lazy: Separation | None = None
 
 
 @dataclass

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Number
+from typing import Any
 
 
 class Expr:
@@ -79,6 +80,12 @@ class Constraint:
     terms: dict[int, float]
     lower: float
     upper: float
+
+    def violation(self, values: Any) -> float:
+        """By how much a point misses the row, relative to its side. Negative if there is slack."""
+        activity = float(sum(c * values[i] for i, c in self.terms.items()))
+        side = self.lower if activity < self.lower or self.upper == math.inf else self.upper
+        return max(self.lower - activity, activity - self.upper) / max(1.0, abs(side))
 
     def __bool__(self) -> bool:
         raise TypeError("A constraint is neither true nor false. Write a <= x <= b as two rows.")

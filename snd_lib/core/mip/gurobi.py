@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from snd_lib.core.errors import InputError, SolverError, TooLargeError
 from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request, log_folder
+from snd_lib.core.mip.lazy import Guard
 
 RESTRICTED_SIZE = 2000  # variables, and rows, that the licence bundled with gurobipy allows
 _OUTCOMES: dict[int, Outcome] = {
@@ -56,17 +57,14 @@ class Gurobi:
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Entries) -> None:
         for n, (c, lb, ub) in enumerate(zip(cost, lower, upper, strict=True)):
-            index, values = _line(entries, n)
+            index, values = entries.line(n)
             column = gp.Column(values, [self._rows[i] for i in index])
             self._columns.append(self._model.addVar(lb, ub, c, column=column))
         self._model.update()
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None:
         for n, (lb, ub) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
-            index, values = _line(entries, n)
-            left = gp.LinExpr(values, [self._columns[i] for i in index])
-            sense = GRB.EQUAL if lb == ub else GRB.LESS_EQUAL if ub < np.inf else GRB.GREATER_EQUAL
-            self._rows.append(self._model.addLConstr(left, sense, ub if ub < np.inf else lb))
+            self._rows.append(self._model.addLConstr(*self._row(*entries.line(n), lb, ub)))
         self._model.update()
 
     def change_columns(
@@ -86,21 +84,36 @@ class Gurobi:
         model.Params.Presolve = -1 if request.presolve else 0
         model.Params.DualReductions = int(request.presolve)
         model.Params.Heuristics = 0.05 if request.heuristics else 0
+        model.Params.LazyConstraints = int(request.lazy is not None)
+        guard = Guard(request.lazy, live)
         if request.start is not None and request.is_mip:
             start = np.where(np.isnan(request.start), GRB.UNDEFINED, request.start)
             model.setAttr("Start", self._columns, start.tolist())
 
+        def cut_off(values: Floats, integral: bool) -> bool:
+            rows = guard(values, integral)
+            for row in rows:
+                terms = list(row.terms), list(row.terms.values())
+                model.cbLazy(*self._row(*terms, row.lower, row.upper))
+            return bool(rows or guard.failure)
+
         def watch(_model: Any, where: int) -> None:
-            if stop:
+            if stop or guard.failure:
                 model.terminate()
-            elif where == GRB.Callback.MIP:
+            if guard.failure:
+                return
+            if where == GRB.Callback.MIP:
                 live.bound = _or_infinite(model.cbGet(GRB.Callback.MIP_OBJBND))
             elif where == GRB.Callback.MIPSOL:
                 objective = model.cbGet(GRB.Callback.MIPSOL_OBJ)
-                if objective < live.objective:
-                    live.values = np.array(model.cbGetSolution(self._columns))
-                    live.objective = objective
-                    live.pool.append((objective, live.values))
+                values = np.array(model.cbGetSolution(self._columns))
+                if not cut_off(values, True) and objective < live.objective:
+                    live.values, live.objective = values, objective
+                    live.pool.append((objective, values))
+            elif where == GRB.Callback.MIPNODE and request.lazy and not stop:
+                solved = model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL
+                if solved:
+                    cut_off(np.array(model.cbGetNodeRel(self._columns)), False)
 
         try:
             model.optimize(watch)
@@ -112,13 +125,21 @@ class Gurobi:
                 f"and the Gurobi licence in use allows {RESTRICTED_SIZE:,} of each. Use "
                 "--solver highs (solver='highs' in Python), or install a full Gurobi licence."
             ) from None
-        return self._answer(request.is_mip)
+        return guard.vetted(lambda: self._answer(request.is_mip))
 
     def write(self, path: Path, columns: list[str], rows: list[str], constant: float) -> None:
         self._model.setAttr("VarName", self._columns, columns)
         self._model.setAttr("ConstrName", self._rows, rows)
         self._model.ObjCon = constant
         self._model.write(str(path))
+
+    def _row(
+        self, index: list[int], values: list[float], lower: float, upper: float
+    ) -> tuple[gp.LinExpr, str, float]:
+        left = gp.LinExpr(values, [self._columns[i] for i in index])
+        if upper == np.inf:
+            return left, GRB.GREATER_EQUAL, lower
+        return left, GRB.EQUAL if lower == upper else GRB.LESS_EQUAL, upper
 
     def _answer(self, is_mip: bool) -> Answer:
         model = self._model
@@ -139,11 +160,6 @@ class Gurobi:
         if is_mip and answer.outcome in ("optimal", "stopped"):
             answer.bound = _or_infinite(getattr(model, "ObjBound", -GRB.INFINITY))
         return answer
-
-
-def _line(entries: Entries, n: int) -> tuple[list[int], list[float]]:
-    span = slice(entries.start[n], entries.start[n + 1])
-    return entries.index[span].tolist(), entries.value[span].tolist()
 
 
 def _or_infinite(bound: float) -> float:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import re
 from array import array
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +29,9 @@ from snd_lib.core.mip.expression import Constraint, Expr, Var, total
 from snd_lib.core.mip.solvers import new_backend, resolve
 from snd_lib.core.mip.supervise import supervised
 from snd_lib.core.options import Options
-from snd_lib.core.run import Run
+from snd_lib.core.run import Run, Stopped
+
+TOLERANCE = 2e-6  # twice that of the solvers
 
 
 @dataclass(frozen=True)
@@ -149,31 +153,40 @@ class Model:
         seconds: float = math.inf,
         heuristics: bool = True,
         primal: bool = False,
+        lazy: Callable[[Solution, bool], Iterable[Constraint]] | None = None,
     ) -> Solution:
         """Solve within the run's deadline, and within `seconds`.
 
         `relax` ignores integrality. `start` suggests values, for all variables or some.
         Without `heuristics`, the solver spends its time on the bound. `primal` says that the last
         solution is still feasible, as after adding columns, which HiGHS does not look for.
+
+        `lazy(point, integral)` gives rows that are too many to state. Those that the point
+        violates are added. If it is integral and there are none, it counts as feasible. SCIP and
+        Gurobi ask inside their trees. HiGHS solves again after each answer, and keeps the rows.
         """
         run = run if isinstance(run, Run) else Run(run or Options())
+        is_mip = not relax and any(self._integer)
         if run.over:
             answer = Answer()
         elif not self.variables:
             answer = self._answer_without_variables()
         else:
             request = Request(
-                is_mip=not relax and any(self._integer),
+                is_mip=is_mip,
                 gap=run.options.gap if gap is None else gap,
                 seconds=seconds,
                 threads=run.options.threads,
                 start=self._dense(start) if start else None,
                 heuristics=heuristics,
                 primal=primal,
+                lazy=partial(self._violated, lazy) if lazy else None,
             )
-            answer = self._call(request, run, relax)
+            in_tree = is_mip and resolve(run.options.solver, lazy=True) != "highs"
+            call = self._call if in_tree or not lazy else self._call_in_rounds
+            answer = call(request, run, relax)
             if answer.outcome == "infeasible":  # presolve has been known to say so wrongly
-                answer = self._call(replace(request, presolve=False), run, relax)
+                answer = call(replace(request, presolve=False), run, relax)
                 if answer.outcome == "infeasible" and (folder := log_folder()):
                     self.write(folder / "infeasible.mps")
         bound = answer.bound + self._constant
@@ -205,7 +218,7 @@ class Model:
         )
 
     def _call(self, request: Request, run: Run, relax: bool) -> Answer:
-        solver = resolve(run.options.solver)
+        solver = resolve(run.options.solver, lazy=request.lazy is not None)
         link = self._link if self._link and self._link.solver == solver else _Link(solver)
         self._link = None  # a failed or abandoned call leaves the solver's copy unusable
         self._send(link, relax)
@@ -213,6 +226,34 @@ class Model:
         answer, reusable = supervised(link.backend, request, run)
         self._link = link if reusable else None
         return answer
+
+    def _call_in_rounds(self, request: Request, run: Run, relax: bool) -> Answer:
+        """Lazy constraints without a tree to put them in."""
+        assert request.lazy is not None
+        best, deadline = Answer(), run.seconds + request.seconds
+        with suppress(Stopped):
+            while not run.over and (left := deadline - run.seconds) > 0:
+                answer = self._call(replace(request, lazy=None, seconds=left), run, relax)
+                best.bound = max(best.bound, answer.bound)
+                if answer.values is None:
+                    return best if answer.outcome == "stopped" else answer
+                for objective, values in [(answer.objective, answer.values), *answer.pool[:-1]]:
+                    rows = request.lazy(values, not relax)
+                    for row in rows:
+                        self.add(row)
+                    if not rows and values is answer.values:
+                        return replace(answer, bound=best.bound, pool=[])
+                    if not rows and objective < best.objective:
+                        best.objective, best.values = objective, values
+        return best
+
+    def _violated(
+        self, lazy: Callable[[Solution, bool], Iterable[Constraint]], values: Floats, integral: bool
+    ) -> list[Constraint]:
+        """A row that the solver takes as satisfied would be asked for again and again."""
+        objective = float(values @ np.array(self._cost)) + self._constant
+        point = Solution("stopped", objective, -math.inf, values, None)
+        return [row for row in lazy(point, integral) if row.violation(values) > TOLERANCE]
 
     def _send(self, link: _Link, relax: bool) -> None:
         """Bring the solver's copy up to date."""

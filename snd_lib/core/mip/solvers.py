@@ -14,11 +14,11 @@ def gurobi_licence() -> str:
     return licence()
 
 
-def resolve(solver: str) -> str:
+def resolve(solver: str, lazy: bool = False) -> str:
     """The solver that `solver` stands for. A Gurobi that merely imports is not enough for auto."""
     require_choice("solver", solver, SOLVERS)
     if solver == "auto":
-        return "gurobi" if gurobi_licence() == "full" else "highs"
+        return "gurobi" if gurobi_licence() == "full" else "scip" if lazy else "highs"
     return solver
 
 
@@ -29,6 +29,10 @@ def new_backend(solver: str) -> Backend:
             from snd_lib.core.mip.gurobi import Gurobi
 
             return Gurobi()
+        if name == "scip":
+            from snd_lib.core.mip.scip import Scip
+
+            return Scip()
         from snd_lib.core.mip.highs import Highs
 
         return Highs()

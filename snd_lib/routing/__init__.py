@@ -1,0 +1,1 @@
+"""Vehicle routing under uncertainty: Subramanyam's thesis. Each chapter is a subpackage."""

@@ -1,0 +1,1 @@
+"""The exact methods: branch-and-cut (§2.5), and set partitioning."""

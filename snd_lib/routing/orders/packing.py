@@ -1,0 +1,98 @@
+"""Bin packing with day windows, (3.22) and (3.23), for one scenario or for several at once."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from snd_lib.core.mip import Model, Solution, total
+from snd_lib.core.run import Run, Stopped
+from snd_lib.routing.orders.problem import Problem
+
+Windows = Mapping[int, Sequence[int]]  # the days of each order
+Packing = list[list[int]]  # the orders in each vehicle
+
+
+def packed(
+    problem: Problem,
+    windows: Windows,
+    fleet: Mapping[int, int],
+    scenarios: Sequence[Collection[int]] | None = None,
+) -> Packing | None:
+    """A vehicle for every order, so that the orders of each scenario fit. None if there is none.
+
+    Without `scenarios`, all orders come.
+    """
+    present = np.zeros((len(problem.orders), len(scenarios or [windows])))
+    for column, scenario in enumerate(scenarios or [windows]):
+        present[list(scenario), column] = problem.demand[list(scenario)]
+    days = [day for day in fleet for _ in range(min(fleet[day], len(windows)))]
+    if overfull(problem, windows, fleet, (scenarios or [windows])[-1]):
+        return None
+    for tight in (False, True):
+        if (packing := _greedy(problem, windows, days, present, tight)) is not None:
+            return packing
+    model, bins = Model(), range(len(days))
+    orders = sorted(windows, key=lambda order: -present[order].max())
+    put = {(i, b): model.binary() for i in orders for b in bins if days[b] in windows[i]}
+    for rank, i in enumerate(orders):
+        model.add(total(put.get((i, b), 0) for b in bins) == 1)
+        for b in bins[1:]:
+            if (i, b) in put and days[b] == days[b - 1]:  # a day's vehicles are alike
+                model.add(put[i, b] <= total(put.get((j, b - 1), 0) for j in orders[:rank]))
+    for b in bins:
+        for loads in present.T:
+            model.add(total(loads[i] * put[i, b] for i in orders if (i, b) in put) <= problem.room)
+    solution = solved_aside(model, problem.run)
+    if solution.values is None:
+        return None
+    return [[i for i in orders if (i, b) in put and solution[put[i, b]] > 0.5] for b in bins]
+
+
+def overfull(
+    problem: Problem, windows: Windows, fleet: Mapping[int, int], scenario: Collection[int]
+) -> list[int]:
+    """The orders of some run of days that are too many for its vehicles, by any measure of size."""
+    for inside, vehicles in runs_of_days(windows, fleet, scenario):
+        if problem.sizes[:, inside].sum(axis=1).max() > vehicles + 1e-11:
+            return inside
+    return []
+
+
+def runs_of_days(
+    windows: Windows, fleet: Mapping[int, int], orders: Collection[int]
+) -> Iterator[tuple[list[int], int]]:
+    """The orders that are confined to each run of days, and its vehicles."""
+    for first in {windows[i][0] for i in orders}:
+        for last in {windows[i][-1] for i in orders if windows[i][0] >= first}:
+            inside = [i for i in orders if first <= windows[i][0] and windows[i][-1] <= last]
+            yield inside, sum(fleet[day] for day in range(first, last + 1))
+
+
+def solved_aside(model: Model, run: Run) -> Solution:
+    """On HiGHS, since another solver may be waiting for the answer inside its own tree."""
+    options = replace(run.options, solver="highs", threads=1, time_limit=None)
+    solution = model.solve(aside := Run(options), seconds=run.remaining) if not run.over else None
+    if solution is None or solution.outcome == "stopped":
+        run.interrupted |= solution is not None and aside.interrupted
+        raise Stopped
+    return solution
+
+
+def _greedy(
+    problem: Problem, windows: Windows, days: list[int], present: np.ndarray, tight: bool
+) -> Packing | None:
+    """Into the fullest vehicle that has room, or the emptiest, which leaves room for surprises."""
+    loads, packing = np.zeros((len(days), present.shape[1])), [list[int]() for _ in days]
+    filled = [0.0] * len(days)
+    for i in sorted(
+        windows, key=lambda i: (not present[i].any(), len(windows[i]), -problem.demand[i])
+    ):
+        room = np.flatnonzero((loads + present[i]).max(axis=1) <= problem.room).tolist()
+        if not (open := [b for b in room if days[b] in windows[i]]):
+            return None
+        chosen = (max if tight and present[i].any() else min)(open, key=filled.__getitem__)
+        loads[chosen] += present[i]
+        filled[chosen] += problem.demand[i]
+        packing[chosen].append(i)
+    return packing
