@@ -1,5 +1,6 @@
 """The modelling layer, on every back end."""
 
+import json
 import math
 import threading
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import snd_lib as snd
+from snd_lib.cli import main
 from snd_lib.core.mip import solvers, supervise
 from snd_lib.core.mip.backend import Answer, Request
 from snd_lib.core.run import Run, Stopped
@@ -237,3 +239,26 @@ def test_a_callback_that_fails_vouches_for_nothing(options):
     solution = apart()[0].solve(options, lazy=failing(Stopped()))
     assert (solution.outcome, solution.values) == ("stopped", None)
     assert solution.bound <= apart()[0].solve(options, lazy=apart()[2]).objective
+
+
+@pytest.mark.parametrize(
+    ("command", "example"),
+    [
+        ("solve", "four-shipments"),
+        ("solve --method ddd", "shu-figure-2.1"),
+        ("robust --budget 1", "one-day-uncertain"),
+        ("vehicle-paths", "schrotenboer-figure-7.1"),
+        ("periodic --method branch-and-price", "three-hubs"),
+        ("periodic", "three-hubs"),
+        ("synchromodal --method affine", "chiscop-figure-6.1"),
+    ],
+)
+def test_the_other_families_agree_on_scip(command, example, capsys):
+    for solver in ("highs", "scip"):
+        assert (
+            main([*command.split(), f"example:{example}", "--gap=0", "--json", "--solver", solver])
+            == 0
+        )
+    highs, scip = map(json.loads, capsys.readouterr().out.splitlines())
+    assert (scip["solver"], scip["status"]) == ("scip", "optimal")
+    assert scip["objective"] == pytest.approx(highs["objective"])

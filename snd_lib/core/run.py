@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from snd_lib.core.options import Options
 
@@ -44,6 +45,6 @@ class Run:
         if self.over:
             raise Stopped
 
-    def overtime(self, seconds: float) -> "Run":
+    def overtime(self, seconds: float) -> Self:
         """A short fresh clock, for turning a solver's last answer into a plan."""
-        return Run(replace(self.options, time_limit=seconds), heartbeat=self.heartbeat)
+        return type(self)(replace(self.options, time_limit=seconds), heartbeat=self.heartbeat)

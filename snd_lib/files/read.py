@@ -1,5 +1,6 @@
 """Opening an instance without saying what kind of file it is."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,11 @@ def read(path: str | Path) -> Any:
         return read_workbook(path)
     if path.suffix.casefold() in (".xls", ".xlsb", ".ods", ".numbers"):
         raise InputError(f"{path}: the kit cannot read this kind of workbook. Save it as .xlsx.")
-    text = read_text(path)
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always")
+        text = read_text(path)
+    for note in () if looks_like_tsplib(text) else notes:  # its only words are comments
+        warnings.warn(note.message, stacklevel=2)
     if path.suffix.casefold() == ".dow":
         return read_canad(path, text)
     if looks_timed(text):

@@ -1,22 +1,44 @@
 """Between a table's rows and an instance's, in any family."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, TypeVar
 
 from snd_lib.core.errors import InputError, RowError
-from snd_lib.files.headers import Columns
+from snd_lib.files.headers import Columns, canonical
 from snd_lib.files.table import Table, located
 
 T = TypeVar("T")
+TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 def build(kind: Callable[..., T], table: Table | None, columns: Columns) -> list[T]:
-    rows = []
-    for place, record in table.records(columns) if table else ():
+    rows, records = [], list(table.records(columns) if table else ())
+    if len(records) > 2 and "limit" not in columns.all and _is_total([r for _, r in records]):
+        raise InputError(f"{records[-1][0]}: this row is the sum of those above. Delete it.")
+    for place, record in records:
         with located(place):
             rows.append(kind(**record))
     return rows
+
+
+def _is_total(records: Sequence[Mapping[str, Any]]) -> bool:
+    """Whether the last row is a total, which would pass for one more place or vehicle type."""
+    *above, last = records
+    numbers = [column for column, value in last.items() if isinstance(value, int | float)]
+    return (
+        canonical(last.get("id")) in TOTALS
+        and all(
+            math.isclose(
+                last[c],
+                sum(v for r in above if isinstance(v := r.get(c), int | float)),
+                rel_tol=1e-3,
+            )
+            for c in numbers
+        )
+        and bool(numbers)
+    )
 
 
 def assemble(source: str, tables: Mapping[str, Table], make: Callable[[], T]) -> T:

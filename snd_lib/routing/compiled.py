@@ -49,8 +49,8 @@ event.register("numba:compile", _compiling)
 class CompiledRun(Run):
     """A clock that stands still during compilation, so that a first run gets its full time."""
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
         self.started -= _compiling.seconds
         _compiling.announce = (
             self.options.progress and not _compiling.seconds and sys.stderr.isatty()

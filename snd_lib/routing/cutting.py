@@ -163,3 +163,14 @@ def chosen_families(cuts: Collection[str], known: Sequence[str]) -> tuple[str, .
     for family in families:
         require_choice("family of cuts", family, known)
     return families
+
+
+def tallied(steps: Iterator[Step[PlanT]], figures: dict[str, float]) -> Iterator[Step[PlanT]]:
+    """The same steps, while `figures` takes what branch-and-cut has done, for a result."""
+    for step in steps:
+        if isinstance(step, CutStep) and step.iteration:
+            figures |= {f"{family} cuts": count for family, count in step.counts.items()}
+            figures["separating seconds"] = step.separating
+            if step.activity == "cutting":
+                figures["root bound"] = step.bounds.lower
+        yield step

@@ -96,11 +96,12 @@ def add_to_tables(
         ]
 
     if isinstance(demands, BudgetSet):
-        region = {i: n for n, group in enumerate(demands.groups, start=1) for i in group}
+        names = [f"region {n + 1}" for n in range(len(demands.groups))]
+        region = {i: id for id, group in zip(names, demands.groups, strict=True) for i in group}
         column("min_demand", demands.lower)
         column("max_demand", demands.upper)
         column("region", map(region.get, range(len(customers))))
-        tables["regions"] = [{"id": n, "limit": b} for n, b in enumerate(demands.limits, start=1)]
+        tables["regions"] = [{"id": id, "limit": demands.limits[n]} for n, id in enumerate(names)]
     if isinstance(demands, Ellipsoid | CardinalitySet):
         column("deviation", demands.axes if isinstance(demands, Ellipsoid) else demands.deviations)
     if isinstance(demands, Ellipsoid | FactorSet):

@@ -12,7 +12,7 @@ from snd_lib.core.numbers import number, whole_number
 from snd_lib.core.options import DEFAULT_GAP, Options
 from snd_lib.core.result import Result
 from snd_lib.core.steps import Bounds, Step
-from snd_lib.routing.cutting import chosen_families
+from snd_lib.routing.cutting import chosen_families, tallied
 from snd_lib.routing.demand.instance import Deliveries, require_deliveries
 from snd_lib.routing.demand.plan import RoutePlan
 
@@ -47,8 +47,9 @@ def solve(
     work = _Work(
         instance, method, seed, cuts, probe, Options(gap, time_limit, solver, threads, progress)
     )
+    figures: dict[str, float] = {}
     result = drain(
-        work.steps(),
+        tallied(work.steps(), figures),
         work.run,
         instance=instance,
         method=work.method,
@@ -56,6 +57,7 @@ def solve(
         fallback=Bounds(),
         rescue=work.constructed,
     )
+    result = replace(result, estimates=figures)
     if result.plan is None and result.status != "infeasible":
         note = "No plan was found, though there may be one. Allow more time, or add vehicles."
         return replace(

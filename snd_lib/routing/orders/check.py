@@ -85,6 +85,8 @@ def _by_days(
 def _with_foresight(
     instance: OrderBook, plan: OrderPlan, fleet: Mapping[int, int], run: Run
 ) -> Iterator[str]:
+    if plan.days and not any(_by_days(instance, plan, fleet, run)):
+        return  # these days need no foresight
     first = instance.days[0]
     later = [
         order._replace(days=range(max(order.days[0], first + 1), order.days.stop))

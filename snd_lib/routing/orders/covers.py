@@ -18,6 +18,7 @@ class Covers:
 
     def __init__(self, problem: Problem, routed: bool) -> None:
         self.problem, self.routed = problem, routed
+        self.safe: set[int] | None = None  # orders that the first day may leave, as is known
         self._known: dict[object, list[int] | None] = {}
 
     def add_to(self, model: Model, hire: float) -> None:
@@ -104,7 +105,8 @@ class Covers:
             yield from self._volume({i: 1 - early(i) for i in inside}, left, vehicles, families)
         if integral:  # (3.18)
             waiting = {i: days for i, days in windows.items() if left[i] > 0.5}
-            if bad := self._unpackable(waiting, fleet):
+            known = self.safe is not None and self.safe >= waiting.keys()
+            if not known and (bad := self._unpackable(waiting, fleet)):
                 bad = overfull(problem, waiting, fleet, bad) or bad
                 yield Cut("cover", bad, total(map(early, bad)) >= 1)
 

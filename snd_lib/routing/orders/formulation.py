@@ -6,7 +6,7 @@ import numpy as np
 
 from snd_lib.core.mip import Model, total
 from snd_lib.core.mip.backend import Floats
-from snd_lib.core.steps import Checked
+from snd_lib.core.steps import Bounds, Checked
 from snd_lib.routing.cutting import Cut
 from snd_lib.routing.demand.exact.capacity import capacity_cuts
 from snd_lib.routing.demand.terms import DISCRETE, Form
@@ -20,12 +20,23 @@ KNOWN_DEMANDS = Form(DISCRETE, 1, 0.0, np.zeros(0))
 
 
 class DaysFormulation:
-    """`families` are separated at fractional points. At least `hired` extra vehicles are needed."""
+    """`families` are separated at fractional points. `known` are the heuristic's bounds."""
 
-    def __init__(self, problem: Problem, families: Collection[str], hired: int) -> None:
-        self.problem, self.families, self.hired = problem, families, hired
+    def __init__(
+        self, problem: Problem, families: Collection[str], known: Bounds[OrderPlan]
+    ) -> None:
+        self.problem, self.families, self.hired = (
+            problem,
+            families,
+            round(known.lower / problem.instance.hire),
+        )
         self.instance, self.stops = problem.instance, [order.customer for order in problem.orders]
         self.covers = Covers(problem, routed=True)
+        if known.best:
+            first = known.best.plan.served(problem.days[0])
+            self.covers.safe = {
+                i for i, order in enumerate(problem.orders) if order.id not in first
+            }
 
     def fresh(self) -> Model:
         problem, covers, model = self.problem, self.covers, Model()
@@ -68,7 +79,10 @@ class DaysFormulation:
             np.zeros(self.variables),
             {o.id: i for i, o in enumerate(self.problem.orders)},
         )
-        self.covers.set(values, {index[id]: day for id, day in plan.days.items()}, plan.extra)
+        days = {
+            index[id]: day for id, day in plan.days.items() if index[id] in self.problem.planned
+        }
+        self.covers.set(values, days, plan.extra)
         for day, layer in zip(self.problem.days, self.layers, strict=True):
             layer.set(values, [[index[id] for id in route] for route in plan.routes.get(day, ())])
         return values

@@ -6,6 +6,7 @@ day. If those days are not robust, an integer program moves as little as it must
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -18,6 +19,7 @@ from snd_lib.core.steps import Bounds
 from snd_lib.routing import demand
 from snd_lib.routing.demand.problem import Problem as OneDay
 from snd_lib.routing.demand.search.anneal import quick
+from snd_lib.routing.orders.check import certify
 from snd_lib.routing.orders.covers import Covers
 from snd_lib.routing.orders.packing import Windows, packed
 from snd_lib.routing.orders.plan import OrderPlan
@@ -26,7 +28,9 @@ from snd_lib.routing.orders.problem import Problem, Tours
 MOVES = 300  # of annealing, for each order
 MOVING_GAP = 0.05
 ON_DAYS = ("cover", "cumulative", "packing")
+BORROWING_SECONDS = 10.0
 NO_ROOM = {
+    "scenario": "The heaviest scenario does not fit, even with foresight.",
     "deterministic": "The pending orders do not fit into their days.",
     "anticipative": "Whatever the first day serves, some scenario does not fit.",
     "conservative": "No choice of a day for each order fits in every scenario.",
@@ -35,6 +39,8 @@ NO_ROOM = {
 
 def first_bounds(problem: Problem, seed: int) -> Bounds[OrderPlan]:
     """The lower bound is the price of the fewest extra vehicles: the first phase of §3.6.5."""
+    if problem.model == "anticipative" and (plan := _without_foresight(problem, seed)):
+        return Bounds(0, certify(problem.instance, plan, problem.run))
     windows = {i: problem.orders[i].days for i in problem.pending}
     tours = _routed(problem, windows, {}, seed)
     model, covers = Model(), Covers(problem, routed=False)
@@ -46,7 +52,15 @@ def first_bounds(problem: Problem, seed: int) -> Bounds[OrderPlan]:
         if not any(covers.separate(values, True, ())):
             return Bounds(0, problem.certified(tours, days, {}))
         covers.routed = False
-    hired = 0
+    hired, heaviest = (
+        0,
+        {i: problem.orders[i].days for i in problem.greedy(range(len(problem.orders)))},
+    )
+    if (
+        not problem.hiring
+        and packed(problem, heaviest, dict.fromkeys(problem.days, problem.vehicles)) is None
+    ):
+        raise Infeasible(NO_ROOM["deterministic" if len(heaviest) == problem.n else "scenario"])
     if problem.hiring:
         model.add_cost(total(covers.extra.values()))
         hired = round(_solved(problem, model, covers, gap=0).objective)
@@ -81,6 +95,17 @@ def by_hiring(problem: Problem, seed: int) -> Bounds[OrderPlan]:
         return Bounds()
     better = _routed(problem, {i: [days[i]] for i in problem.pending}, extra, seed)
     return Bounds(best=problem.certified(better or tours, days, extra))
+
+
+def _without_foresight(problem: Problem, seed: int) -> OrderPlan | None:
+    """A conservative plan is anticipative too, and far easier to find and to check."""
+    brief = problem.run.overtime(min(0.75 * problem.run.remaining, BORROWING_SECONDS))
+    try:
+        best = first_bounds(Problem(problem.instance, "conservative", brief), seed).best
+    except (Infeasible, Stopped):
+        best = None
+    problem.run.interrupted |= brief.interrupted
+    return replace(best.plan, model="anticipative") if best else None
 
 
 def _solved(problem: Problem, model: Model, covers: Covers, gap: float) -> Solution:

@@ -8,6 +8,7 @@ import numpy as np
 from snd_lib.core.mip import Model, Solution, total
 from snd_lib.core.run import Run, Stopped
 from snd_lib.routing.orders.problem import Problem
+from snd_lib.routing.orders.shuffle import shuffled
 
 Windows = Mapping[int, Sequence[int]]  # the days of each order
 Packing = list[list[int]]  # the orders in each vehicle
@@ -21,7 +22,7 @@ def packed(
 ) -> Packing | None:
     """A vehicle for every order, so that the orders of each scenario fit. None if there is none.
 
-    Without `scenarios`, all orders come.
+    Without `scenarios`, all orders come. For several, None is sure only if `as_published`.
     """
     present = np.zeros((len(problem.orders), len(scenarios or [windows])))
     for column, scenario in enumerate(scenarios or [windows]):
@@ -29,11 +30,15 @@ def packed(
     days = [day for day in fleet for _ in range(min(fleet[day], len(windows)))]
     if overfull(problem, windows, fleet, (scenarios or [windows])[-1]):
         return None
-    for tight in (False, True):
-        if (packing := _greedy(problem, windows, days, present, tight)) is not None:
-            return packing
-    model, bins = Model(), range(len(days))
-    orders = sorted(windows, key=lambda order: -present[order].max())
+    orders, bins = sorted(windows, key=lambda order: -present[order].max()), range(len(days))
+    if not orders:
+        return []
+    open = np.array([[day in windows[i] for day in days] for i in orders], dtype=np.int64)
+    if (found := shuffled(present[orders] / problem.room, open)) is not None:
+        return [[i for i, own in zip(orders, found, strict=True) if own == b] for b in bins]
+    if len(present.T) > 1 and not problem.as_published:
+        return None
+    model = Model()
     put = {(i, b): model.binary() for i in orders for b in bins if days[b] in windows[i]}
     for rank, i in enumerate(orders):
         model.add(total(put.get((i, b), 0) for b in bins) == 1)
@@ -77,22 +82,3 @@ def solved_aside(model: Model, run: Run) -> Solution:
         run.interrupted |= solution is not None and aside.interrupted
         raise Stopped
     return solution
-
-
-def _greedy(
-    problem: Problem, windows: Windows, days: list[int], present: np.ndarray, tight: bool
-) -> Packing | None:
-    """Into the fullest vehicle that has room, or the emptiest, which leaves room for surprises."""
-    loads, packing = np.zeros((len(days), present.shape[1])), [list[int]() for _ in days]
-    filled = [0.0] * len(days)
-    for i in sorted(
-        windows, key=lambda i: (not present[i].any(), len(windows[i]), -problem.demand[i])
-    ):
-        room = np.flatnonzero((loads + present[i]).max(axis=1) <= problem.room).tolist()
-        if not (open := [b for b in room if days[b] in windows[i]]):
-            return None
-        chosen = (max if tight and present[i].any() else min)(open, key=filled.__getitem__)
-        loads[chosen] += present[i]
-        filled[chosen] += problem.demand[i]
-        packing[chosen].append(i)
-    return packing

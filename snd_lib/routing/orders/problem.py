@@ -37,7 +37,7 @@ class Problem:
         rows = [[row.weights.get(o.id, 0) for o in self.orders] for row in instance.limits]
         self.weights = np.reshape(rows, (len(rows), len(self.orders))).astype(float)
         self.limits = np.array([row.limit * (1 + TOLERANCE) for row in instance.limits])
-        self.greedy_is_worst = not ccg and self._nested()
+        self.as_published, self.greedy_is_worst = ccg, not ccg and self._nested()
 
     def greedy(self, candidates: Iterable[int], gains: Floats | None = None) -> list[int]:
         """Take orders by falling gain, or demand, while the budgets allow: Proposition 3.7."""

@@ -15,7 +15,7 @@ from snd_lib.routing.demand.sets import share
 from snd_lib.routing.orders.instance import Budget, Order, OrderBook, require_order_book
 
 CONFIDENCE = NormalDist().cdf(1)  # of §3.6.2
-RIDGE = 0.1  # keeps a coefficient finite where the past never shows its case
+RIDGE = 0.01  # keeps a coefficient finite where the past never shows its case
 
 
 def budget_for(probabilities: Sequence[float], confidence: float, *, exact: bool = True) -> float:

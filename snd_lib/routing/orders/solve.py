@@ -12,7 +12,7 @@ from snd_lib.core.result import Result
 from snd_lib.core.run import Stopped
 from snd_lib.core.steps import Bounds, Step
 from snd_lib.network.fields import counted
-from snd_lib.routing.cutting import BranchAndCut, chosen_families
+from snd_lib.routing.cutting import BranchAndCut, chosen_families, tallied
 from snd_lib.routing.orders.instance import OrderBook, require_order_book
 from snd_lib.routing.orders.plan import MODELS, OrderPlan
 from snd_lib.routing.orders.problem import Problem
@@ -54,8 +54,9 @@ def solve(
     """
     options = Options(gap, time_limit, solver, threads, progress)
     work = _Work(instance, model, method, extra_vehicles, seed, cuts, options)
+    figures: dict[str, float] = {}
     result = drain(
-        work.steps(),
+        tallied(work.steps(), figures),
         work.run,
         instance=instance,
         method=work.method,
@@ -65,7 +66,8 @@ def solve(
     )
     late = [row for row in instance.pending if row.id not in instance.orders]
     left_out = f" Left out as due after the horizon: {counted(late, 'pending order')}." * bool(late)
-    return replace(result, note=PROMISES[model] + left_out) if result.plan else result
+    note = PROMISES[model] + left_out if result.plan else result.note
+    return replace(result, note=note, estimates=figures)
 
 
 def steps(
@@ -126,14 +128,12 @@ class _Work:
         if self.method == "heuristic":
             yield Step(1, run.seconds, bounds)
         else:
-            hired = round(bounds.lower / problem.instance.hire)
-            yield from BranchAndCut(DaysFormulation(problem, self.cuts, hired), run).steps(bounds)
+            yield from BranchAndCut(DaysFormulation(problem, self.cuts, bounds), run).steps(bounds)
 
     def rescued(self) -> Bounds[OrderPlan]:
-        from snd_lib.routing.compiled import CompiledRun
         from snd_lib.routing.orders.heuristic import by_hiring
 
-        self.problem.run = CompiledRun(replace(self.run.options, time_limit=RESCUE_SECONDS))
+        self.problem.run = self.run.overtime(RESCUE_SECONDS)
         try:
             return Bounds() if self.method == "enumeration" else by_hiring(self.problem, self.seed)
         except Stopped:
