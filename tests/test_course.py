@@ -50,6 +50,12 @@ SLIPS = {
     "12.1": ("share * (arc", "(arc", "its deviation is"),
     "12.2": (", reverse=True", "", "too low"),
     "12.3": ("one != other and ", "", "Is it a tie?"),
+    "13.1": ("min(1, gamma)", "int(gamma >= 1)", "needs more room"),
+    "13.2": ("sign * sigma**2", "sigma**2", "After removing"),
+    "13.3": ("math.ceil(worst / capacity)", "(worst // capacity)", "must be cut off"),
+    "14.1": (">= confidence))", ">= confidence)) + 1", "one less already holds"),
+    "14.2": (", reverse=True", "", "harder to pack"),
+    "14.3": (">= bins", ">= vehicles + 1", "cannot fit"),
     "00.4": ("alone - cost(mine)", "cost(mine)", "their difference"),
     "01.4": ("snd.solve(smaller", "snd.solve(mine", "as it stands"),
     "02.4": (" - cost(mine)", "", "their difference"),
@@ -67,6 +73,8 @@ SLIPS = {
     "10.4": ("k.release + 4", "k.release", "as it stands"),
     "11.4": ("100 * ", "", "per cent"),
     "12.4": ("two - one", "two", "their difference"),
+    "13.4": ("robust - usual", "robust", "their difference"),
+    "14.4": ("safe - hopeful", "safe", "their difference"),
 }
 
 

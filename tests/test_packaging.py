@@ -17,6 +17,7 @@ from snd_lib.core.run import Run
 from snd_lib.course.notebooks import select
 from snd_lib.network.check import certify
 from snd_lib.network.ticks import Ticks
+from snd_lib.routing import demand, orders
 
 ROOT = Path(__file__).parents[1]
 
@@ -57,13 +58,25 @@ def test_the_method_on_the_architecture_page_runs():
 
 def test_importing_the_kit_loads_nothing_heavy():
     heavy = "{'pandas', 'matplotlib', 'networkx', 'scipy', 'highspy', 'gurobipy', 'ipywidgets'}"
-    script = f"import sys, snd_lib.cli; print({heavy} & set(sys.modules))"
+    heavy += " | {'numba', 'pyscipopt'}"
+    script = f"import sys, snd_lib.cli; print(({heavy}) & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
 @pytest.mark.parametrize(
     "package",
-    [snd_lib, viz, course, reproduce, travel_times, vehicle_paths, periodic, synchromodal],
+    [
+        snd_lib,
+        viz,
+        course,
+        reproduce,
+        travel_times,
+        vehicle_paths,
+        periodic,
+        synchromodal,
+        demand,
+        orders,
+    ],
 )
 def test_the_reference_covers_the_public_api(package):
     reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")

@@ -34,11 +34,13 @@ def drain(
     fallback: Bounds[PlanT],
     rescue: Callable[[], Bounds[PlanT]] = Bounds,
     note: str = "",
+    heuristic: bool = False,
 ) -> Result[InstanceT, PlanT]:
     """Run `steps` until they end, time is up or the user interrupts; keep the best of each bound.
 
     `fallback` holds a plan and a bound known without solving, for a run that is cut off early.
     `rescue` finds such a plan where that takes work, and is called only if there is none.
+    A `heuristic` is meant to use all its time, so it has run out only if it has no plan.
     """
     options, progress = run.options, Progress(method)
     bounds: Bounds[PlanT] = Bounds()
@@ -67,8 +69,9 @@ def drain(
         bounds = bounds.tightened(fallback.lower, fallback.best)
         bounds = bounds if bounds.best else bounds.tightened(plan=rescue().best)
     best = bounds.best
+    cut_off = best is None if heuristic else run.over
     return Result(
-        status="infeasible" if infeasible else _status(bounds.within(options.gap), run),
+        status="infeasible" if infeasible else _status(bounds.within(options.gap), run, cut_off),
         objective=_finite(bounds.upper),
         bound=_finite(bounds.lower),
         seconds=run.seconds,
@@ -88,12 +91,12 @@ def drain(
     )
 
 
-def _status(proved: bool, run: Run) -> Status:
+def _status(proved: bool, run: Run, cut_off: bool) -> Status:
     if proved:
         return "optimal"
     if run.interrupted:
         return "interrupted"
-    return "time_limit" if run.over else "feasible"
+    return "time_limit" if cut_off else "feasible"
 
 
 def _finite(value: float) -> float | None:

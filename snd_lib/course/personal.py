@@ -17,6 +17,7 @@ from snd_lib.network.expanded import TimeExpandedNetwork
 from snd_lib.network.generate import teaching_network, with_holding
 from snd_lib.network.instance import Instance
 from snd_lib.network.ticks import Ticks
+from snd_lib.routing import demand, orders
 
 EXACT: dict[str, Any] = {"gap": 0, "solver": "highs", "progress": False}
 TOLERANCE = 0.01
@@ -144,6 +145,22 @@ def _insurance(network: Instance) -> tuple[float, float]:
     return two - one, two
 
 
+def _any_two(shops: demand.Deliveries) -> tuple[float, float]:
+    uncertain = demand.with_set(shops, "cardinality", alpha=0.25, beta=2 / len(shops.customers))
+    return (robust := _cost(uncertain, demand.solve)) - _cost(shops, demand.solve), robust
+
+
+def _book(seed: int) -> orders.OrderBook:
+    return orders.with_budgets(replace(orders.random_order_book(7, seed=seed), vehicles=1))
+
+
+def _room_for_calls(book: orders.OrderBook) -> tuple[float, float]:
+    safe = _cost(book, orders.solve)
+    return safe - _cost(
+        book, orders.solve, model="deterministic"
+    ) if safe < math.inf else safe, safe
+
+
 _small = partial(teaching_network, 5, 6)
 _DIFFERENCE = "That is one of the two costs. The question asks for their difference."
 _UNCHANGED = "That is the cost of `mine` as it stands."
@@ -226,5 +243,17 @@ QUESTIONS = {
         _insurance,
         _DIFFERENCE,
         "Solve with travel_times.solve for each budget, and compare the two objectives.",
+    ),
+    "13": Question(
+        partial(demand.random_deliveries, 10),
+        _any_two,
+        _DIFFERENCE,
+        'with_set(mine, "cardinality") takes alpha, and beta: the share of customers who may rise.',
+    ),
+    "14": Question(
+        _book,
+        _room_for_calls,
+        _DIFFERENCE,
+        'orders.solve(mine, "deterministic") ignores new orders. The default model does not.',
     ),
 }

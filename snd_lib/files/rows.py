@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
+from functools import partial
 from typing import Any, TypeVar
 
 from snd_lib.core.errors import InputError, RowError
@@ -15,7 +16,8 @@ TOTALS = ("total", "totals", "grandtotal", "sum")
 
 def build(kind: Callable[..., T], table: Table | None, columns: Columns) -> list[T]:
     rows, records = [], list(table.records(columns) if table else ())
-    if len(records) > 2 and "limit" not in columns.all and _is_total([r for _, r in records]):
+    may_sum = "limit" in columns.all  # as a budget over all days does
+    if len(records) > 2 and not may_sum and _is_total([record for _, record in records]):
         raise InputError(f"{records[-1][0]}: this row is the sum of those above. Delete it.")
     for place, record in records:
         with located(place):
@@ -26,19 +28,11 @@ def build(kind: Callable[..., T], table: Table | None, columns: Columns) -> list
 def _is_total(records: Sequence[Mapping[str, Any]]) -> bool:
     """Whether the last row is a total, which would pass for one more place or vehicle type."""
     *above, last = records
-    numbers = [column for column, value in last.items() if isinstance(value, int | float)]
-    return (
-        canonical(last.get("id")) in TOTALS
-        and all(
-            math.isclose(
-                last[c],
-                sum(v for r in above if isinstance(v := r.get(c), int | float)),
-                rel_tol=1e-3,
-            )
-            for c in numbers
-        )
-        and bool(numbers)
-    )
+    if canonical(last.get("id")) not in TOTALS:
+        return False
+    numbers = {column: value for column, value in last.items() if isinstance(value, int | float)}
+    sums = (sum(v for row in above if isinstance(v := row.get(c), int | float)) for c in numbers)
+    return bool(numbers) and all(map(partial(math.isclose, rel_tol=1e-3), sums, numbers.values()))
 
 
 def assemble(source: str, tables: Mapping[str, Table], make: Callable[[], T]) -> T:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from snd_lib.core.errors import InputError, did_you_mean
-from snd_lib.reproduce import chiscop, rajabighamchi, schrotenboer, shu
+from snd_lib.reproduce import chiscop, rajabighamchi, schrotenboer, shu, subramanyam
 from snd_lib.reproduce.entry import Entry
 
-ENTRIES = (*shu.ENTRIES, *schrotenboer.ENTRIES, *rajabighamchi.ENTRIES, *chiscop.ENTRIES)
+PAPERS = (shu, schrotenboer, rajabighamchi, chiscop, subramanyam)
+ENTRIES = tuple(entry for paper in PAPERS for entry in paper.ENTRIES)
 
 
 def catalogue(*ids: str) -> pd.DataFrame:

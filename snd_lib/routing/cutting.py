@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, Protocol
 
@@ -14,7 +15,7 @@ from snd_lib.core.mip import Model, Solution, Var
 from snd_lib.core.mip.backend import Floats
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
-from snd_lib.core.steps import Bounds, Checked, PlanT, Step
+from snd_lib.core.steps import ROUNDING, Bounds, Checked, PlanT, Step
 from snd_lib.routing.layers import Layer
 
 STALL_ROUNDS, STALL_GAIN = 10, 1e-4
@@ -93,8 +94,10 @@ class BranchAndCut(Generic[PlanT]):
         solution = self.tree(self.formulation.values(bounds.best.plan) if bounds.best else None)
         if solution.outcome == "infeasible" and not bounds.best:
             raise Infeasible("Branch-and-cut has ruled out every plan.")
-        found = None if solution.values is None else self.formulation.checked(solution.values)
-        bounds = bounds.tightened(plan=found).tightened(solution.bound)
+        if solution.values is not None and solution.objective < bounds.upper * (1 - ROUNDING):
+            with suppress(Stopped):  # the bound stands even if there is no time for the check
+                bounds = bounds.tightened(plan=self.formulation.checked(solution.values))
+        bounds = bounds.tightened(solution.bound)
         yield self._step(round + 1, bounds, "branching")
 
     def rounds(self) -> Iterator[tuple[Solution, list[Cut]]]:

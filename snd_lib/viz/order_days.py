@@ -77,7 +77,7 @@ def order_day(day: Day, days: Sequence[Day] = ()) -> Figure:
     shades = {"served": GREY, "today": BLUE, "planned": FAINT, "hired vehicle": RED}
     handles = [
         *place_keys(),
-        key("orders today", color=ORANGE, marker="*", markersize=12, linestyle=""),
+        key("places an order", color=ORANGE, marker="*", markersize=12, linestyle=""),
     ]
     handles += [Patch(color=colour, label=label) for label, colour in shades.items()]
     legend(

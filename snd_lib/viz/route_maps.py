@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
@@ -69,7 +70,8 @@ def routes(
     handles += [key(id, color=COLOURS[types[id][0] % len(COLOURS)]) for id in used]
     handles += [key("overflows", color=RED, linewidth=3)] * any(bar[1] == RED for bar in bars)
     if 0 < len(bars) <= MOST_BARS:
-        _load_bars(beside(ax), bars, "worst-case load" if demands is None else "the day's load")
+        worst = demands is None and instance.uncertainty is not None
+        _load_bars(beside(ax), bars, "worst-case load" if worst else "load")
         handles += [
             key("capacity", color=INK, marker="|", markersize=12, markeredgewidth=2, linestyle=""),
             key("nominal load", color=INK, marker="o", markerfacecolor="white", linestyle=""),
@@ -103,7 +105,7 @@ def cut_step(step: CutStep[Any]) -> Figure:
         look: dict[str, Any] = {"lw": 0.6 + 1.6 * value, "ls": "-" if whole else (0, (2, 1.5))}
         ax.plot(*zip(points[i], points[j], strict=True), color=colours[layer], alpha=0.85, **look)
     handles = [*place_keys(), *(key(name, color=colour) for name, colour in colours.items())]
-    handles.append(key("fractional", color=INK, linestyle=(0, (2, 1.5))))
+    handles.append(key("x is fractional", color=INK, linestyle=(0, (2, 1.5))))
     if step.cuts:
         ring: dict[str, Any] = {
             "marker": "o",
@@ -112,7 +114,7 @@ def cut_step(step: CutStep[Any]) -> Figure:
             "linestyle": "",
         }
         ax.plot(*zip(*(points[id] for id in step.cuts[0][1]), strict=True), color=RED, **ring)
-        handles.append(key(f"S of a {step.cuts[0][0]} cut", color=RED, **ring))
+        handles.append(key("S of the most violated cut", color=RED, **ring))
     legend(ax, handles, columns=7)
     return canvas
 
@@ -120,7 +122,11 @@ def cut_step(step: CutStep[Any]) -> Figure:
 def describe_cut_step(step: CutStep[Any]) -> list[str]:
     lower = "no bound yet" if step.bounds.lower <= 0 else f"bound {show(step.bounds.lower)}"
     counts = ", ".join(f"{count} {family}" for family, count in step.counts.items())
-    return [f"Best plan {show(step.bounds.upper)}, {lower}.", f"Cuts so far: {counts or 'none'}."]
+    ringed = f" The rings mark a cut of the family '{step.cuts[0][0]}'." if step.cuts else ""
+    return [
+        f"Best plan {show(step.bounds.upper)}, {lower}.{ringed}",
+        f"Cuts so far: {counts or 'none'}.",
+    ]
 
 
 def positions(instance: Any) -> Points:
@@ -150,7 +156,17 @@ def draw_places(
     for depot in instance.depots:
         ax.plot(*points[depot.id], "s", color=INK, markersize=9, zorder=4)
     for id in dict.fromkeys(shown) if len(shown) <= MOST_LABELS else ():
-        ax.annotate(literal(id), points[id], (4, 4), textcoords="offset points", fontsize=8)
+        above = points[id][1] >= points[instance.depots[0].id][1]  # on the side without routes
+        place: dict[str, Any] = {"ha": "center", "va": "bottom" if above else "top", "zorder": 5}
+        label = ax.annotate(
+            literal(id),
+            points[id],
+            (0, 7 if above else -7),
+            textcoords="offset points",
+            fontsize=8,
+            **place,
+        )
+        label.set_path_effects([withStroke(linewidth=3, foreground="white")])
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.1)
     ax.set_axis_off()
@@ -185,4 +201,4 @@ def _load_bars(ax: Axes, bars: Sequence[tuple[str, str, float, float, float]], l
     ax.plot(capacities, rows, "|", color=INK, markersize=14, markeredgewidth=2)
     ax.plot(nominal, rows, "o", color=INK, markerfacecolor="white", markersize=5)
     ax.set_yticks(rows, [*map(literal, names)], fontsize=8)
-    ax.set(xlabel=label, ylim=(max(len(bars), 5) - 0.5, -0.5))
+    ax.set(xlabel=label, ylim=(max(len(bars), 4) - 0.5, -0.5))

@@ -12,10 +12,11 @@ from snd_lib.campaign.job import Job
 from snd_lib.campaign.synchromodal import job
 from snd_lib.campaign.table import Runs
 from snd_lib.core.options import DEFAULT_GAP
-from snd_lib.reproduce.chiscop.means import FEW, REGENERATED, SCOPE, mean_rows, with_plans
+from snd_lib.reproduce.chiscop.caveats import FEW, REGENERATED, SCOPE
 from snd_lib.reproduce.claims import Claim, Evidence, Result, assess
 from snd_lib.reproduce.entry import Comparison, Entry, Setup, more_runs
 from snd_lib.reproduce.findings import FAST, OURS
+from snd_lib.reproduce.means import mean_rows, with_plans
 from snd_lib.reproduce.plots import bars_of
 from snd_lib.reproduce.sources import published
 from snd_lib.synchromodal import thesis_instance

@@ -20,6 +20,7 @@ HEURISTICS = ("anneal", "ils", "amp")
 METHODS = ("auto", *HEURISTICS, "partition", "branch-and-cut")
 CUTS = ("capacity", "cover", "fleet", "subtour", "fractional")
 SMALL, MOST_FOR_PARTITION, MOST_FOR_CUTS = 20, 22, 300  # customers
+NO_PLAN = "No plan was found, though there may be one. Allow more time, or add vehicles."
 
 
 def solve(
@@ -44,9 +45,8 @@ def solve(
     probe: the seconds of branching that it spends on ruling out each unused vehicle type.
     The other arguments are those of `snd_lib.solve`.
     """
-    work = _Work(
-        instance, method, seed, cuts, probe, Options(gap, time_limit, solver, threads, progress)
-    )
+    options = Options(gap, time_limit, solver, threads, progress)
+    work = _Work(instance, method, seed, cuts, probe, options)
     figures: dict[str, float] = {}
     result = drain(
         tallied(work.steps(), figures),
@@ -56,16 +56,10 @@ def solve(
         settings={"seed": work.seed},
         fallback=Bounds(),
         rescue=work.constructed,
+        heuristic=work.method in HEURISTICS,
     )
-    result = replace(result, estimates=figures)
-    if result.plan is None and result.status != "infeasible":
-        note = "No plan was found, though there may be one. Allow more time, or add vehicles."
-        return replace(
-            result, status="time_limit" if result.status == "feasible" else result.status, note=note
-        )
-    if work.method in HEURISTICS and result.status == "time_limit":
-        return replace(result, status="feasible")
-    return result
+    undecided = result.plan is None and result.status != "infeasible"
+    return replace(result, estimates=figures, note=NO_PLAN if undecided else result.note)
 
 
 def steps(

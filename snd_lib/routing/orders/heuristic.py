@@ -52,20 +52,7 @@ def first_bounds(problem: Problem, seed: int) -> Bounds[OrderPlan]:
         if not any(covers.separate(values, True, ())):
             return Bounds(0, problem.certified(tours, days, {}))
         covers.routed = False
-    hired, heaviest = (
-        0,
-        {i: problem.orders[i].days for i in problem.greedy(range(len(problem.orders)))},
-    )
-    if (
-        not problem.hiring
-        and packed(problem, heaviest, dict.fromkeys(problem.days, problem.vehicles)) is None
-    ):
-        raise Infeasible(NO_ROOM["deterministic" if len(heaviest) == problem.n else "scenario"])
-    if problem.hiring:
-        model.add_cost(total(covers.extra.values()))
-        hired = round(_solved(problem, model, covers, gap=0).objective)
-        model.add_cost(-total(covers.extra.values()))
-        model.add(total(covers.extra.values()) <= hired)
+    hired = _fewest_hired(problem, model, covers)
     for i in problem.pending if tours else ():
         for day in windows[i]:
             model.add_cost(_moving(problem, tours or {}, i, day) * covers.y[i, day])
@@ -108,6 +95,21 @@ def _without_foresight(problem: Problem, seed: int) -> OrderPlan | None:
     return replace(best.plan, model="anticipative") if best else None
 
 
+def _fewest_hired(problem: Problem, model: Model, covers: Covers) -> int:
+    """The model is left with that many at most. Without hiring, one packing may rule out all."""
+    if problem.hiring:
+        model.add_cost(hired := total(covers.extra.values()))
+        if (solution := _solved(problem, model, covers, gap=0)).outcome != "optimal":
+            raise Stopped
+        model.add_cost(-hired)
+        model.add(hired <= round(solution.objective))
+        return round(solution.objective)
+    heaviest = {i: problem.orders[i].days for i in problem.greedy(range(len(problem.orders)))}
+    if packed(problem, heaviest, dict.fromkeys(problem.days, problem.vehicles)) is None:
+        raise Infeasible(NO_ROOM["deterministic" if len(heaviest) == problem.n else "scenario"])
+    return 0
+
+
 def _solved(problem: Problem, model: Model, covers: Covers, gap: float) -> Solution:
     def lazy(point: Solution, integral: bool) -> list[Constraint]:
         assert point.values is not None
@@ -117,7 +119,7 @@ def _solved(problem: Problem, model: Model, covers: Covers, gap: float) -> Solut
     solution = model.solve(problem.run, gap=gap, lazy=lazy)
     if solution.outcome == "infeasible":
         raise Infeasible(NO_ROOM[problem.model])
-    if solution.outcome != "optimal":
+    if solution.values is None:
         raise Stopped
     return solution
 

@@ -13,6 +13,8 @@ from snd_lib.routing.orders.check import certify
 from snd_lib.routing.orders.instance import TOLERANCE, OrderBook
 from snd_lib.routing.orders.plan import OrderPlan
 
+OVERTIME = 1.0  # seconds for checking the last plan
+
 Tours = Mapping[int, Sequence[Sequence[int]]]  # by day
 
 
@@ -58,7 +60,8 @@ class Problem:
         }
         assigned = {ids[i]: days[i] for i in self.planned[self.n :]}
         plan = OrderPlan(routes, self.model, assigned, extra=extra)
-        return certify(self.instance, plan, self.run)
+        late = self.run.remaining < OVERTIME
+        return certify(self.instance, plan, self.run.overtime(OVERTIME) if late else self.run)
 
     def require_possible(self) -> None:
         for i in np.flatnonzero(self.demand > self.room).tolist():

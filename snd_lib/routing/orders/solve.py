@@ -61,7 +61,7 @@ def solve(
         instance=instance,
         method=work.method,
         settings={"model": model, "seed": work.seed},
-        fallback=Bounds(0),
+        fallback=Bounds(),
         rescue=work.rescued,
     )
     late = [row for row in instance.pending if row.id not in instance.orders]
@@ -126,7 +126,7 @@ class _Work:
             return
         bounds = first_bounds(problem, self.seed)
         if self.method == "heuristic":
-            yield Step(1, run.seconds, bounds)
+            yield Step(1, run.seconds, bounds if bounds.lower else Bounds(best=bounds.best))
         else:
             yield from BranchAndCut(DaysFormulation(problem, self.cuts, bounds), run).steps(bounds)
 

@@ -98,10 +98,12 @@ def recreate(
     order = rng.random()
     for n in range(waiting):
         customer = bench.waiting[n]
-        key = data.ends[customer, 0] * (1 if order < 0.9 else -1)
-        bench.keys[n] = (
-            rng.random() if order < 0.4 else data.terms[customer, 0] if order < 0.75 else key
-        )
+        if order < 0.4:
+            bench.keys[n] = rng.random()
+        elif order < 0.75:
+            bench.keys[n] = data.terms[customer, 0]
+        else:
+            bench.keys[n] = data.ends[customer, 0] * (1 if order < 0.9 else -1)
     for left in range(waiting, 0, -1):
         top = 0
         for n in range(left):
@@ -156,10 +158,9 @@ def _cheapest(
             elif place == size:
                 shortest, last = data.distance[customer, last], customer
             inner = state.inner[slot] + shortest
-        elif own != NONE:
-            now = 2 * (
-                data.ends[customer, own] - data.rate[own] * data.distance[customer, data.depot[own]]
-            )
+        elif own != NONE:  # its fixed cost is spent
+            way = data.rate[own] * data.distance[customer, data.depot[own]]
+            now = 2 * (data.ends[customer, own] - way)
         for column in range(len(bench.sums)):
             bench.sums[column] = state.sums[slot, column] + data.terms[customer, column]
         carried = load(data.form, bench.sums)

@@ -1,4 +1,4 @@
-"""What the five tables share: a printed line beside the mean of our runs for it."""
+"""A printed line beside the mean of our runs for it."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,13 +7,6 @@ import pandas as pd
 from snd_lib.campaign.table import Runs
 from snd_lib.reproduce.claims import basis_of
 from snd_lib.reproduce.findings import OURS, TIMES, Finding, Row, judge, not_run
-
-SCOPE = "As a trend, on regenerated instances."
-REGENERATED = (
-    "The thesis does not publish its instances. Ours follow §6.1, with a map and time windows of "
-    "our own, so no value can match. Each is a mean over the seeds."
-)
-FEW = "It rests on few instances, whose map and time windows are our own."
 
 
 def with_plans(runs: Runs, columns: Sequence[str]) -> pd.DataFrame:
