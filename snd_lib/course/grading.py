@@ -149,11 +149,12 @@ def _run(job: dict[str, Any], timeout: float, stop: Event) -> tuple[str, dict[st
 
 
 def _kill(process: subprocess.Popen[bytes]) -> None:
-    """With whatever the notebook started."""
+    """With whatever the notebook started. It goes first, or a child's end could wake it up."""
     with suppress(psutil.Error):
-        for child in psutil.Process(process.pid).children(recursive=True):
+        notebook = psutil.Process(process.pid)
+        for each in (notebook, *notebook.children(recursive=True)):
             with suppress(psutil.Error):
-                child.kill()
+                each.kill()
     if sys.platform != "win32":
         with suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
