@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -17,6 +18,7 @@ from snd_lib.cli import main
 from snd_lib.core.steps import Bounds
 from snd_lib.reproduce.subramanyam import costs, fleets
 from snd_lib.routing import demand, orders
+from snd_lib.routing.compiled import drop_stale_code
 from snd_lib.routing.cutting import BranchAndCut
 from snd_lib.routing.demand.generate import SETS
 from snd_lib.routing.demand.search import anneal
@@ -226,6 +228,15 @@ def test_an_order_book_without_time_hires_if_it_may():
     assert orders.solve(book, time_limit=0, **QUIET).plan is None
 
 
+def test_machine_code_older_than_any_compiled_source_is_dropped(tmp_path):
+    for name, written in (("callee.py", 20), ("old.nbi", 10), ("new.nbi", 30)):
+        (tmp_path / name).write_text("@compiled")
+        os.utime(tmp_path / name, (written, written))
+    (tmp_path / "plain.py").write_text("")
+    drop_stale_code(tmp_path)
+    assert [path.name for path in tmp_path.glob("*.nbi")] == ["new.nbi"]
+
+
 def test_annealing_reaches_the_optimum_with_twenty_customers():
     instance = demand.with_set(demand.random_deliveries(20, seed=5), "ellipsoid-general")
     steps = list(demand.steps(instance, "anneal"))
@@ -319,7 +330,9 @@ def test_simulating_and_generating_from_the_command_line(tmp_path, capsys):
         main(["route", "demand", str(tmp_path / "d"), "--out", str(tmp_path / "d/vehicles.csv")])
         == 2
     )
-    assert "snd route demand" in capsys.readouterr().err
+    assert main(["periodic", "example:fuel-week"]) == 2
+    said = capsys.readouterr().err
+    assert all(f"Use `snd {verb}`" in said for verb in ("route demand", "solve", "route orders"))
 
 
 def test_stored_instances_and_results_keep_opening():

@@ -14,7 +14,7 @@ from snd_lib.cli.shared import (
     solving_options,
 )
 from snd_lib.core.errors import InputError
-from snd_lib.files.read import read
+from snd_lib.files.read import for_another_command, read
 from snd_lib.periodic.generate import RECIPE, VARIATION, varied
 from snd_lib.periodic.information import Information
 from snd_lib.periodic.instance import PeriodicInstance
@@ -56,7 +56,8 @@ def recipe_of(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_periodic(path: str, recipe: dict[str, Any]) -> PeriodicInstance:
-    base = read(path)
+    if not hasattr(base := read(path), "arcs"):
+        raise for_another_command(path, base)
     if not isinstance(base, PeriodicInstance) and Path(path).suffix.casefold() != ".dow":
         raise InputError(
             f"{path}: its arcs have no truck_cost or express_cost. Add them, or build a week on "

@@ -17,7 +17,7 @@ from snd_lib.cli.shared import (
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show, whole_number
 from snd_lib.core.options import SOLVERS
-from snd_lib.files.read import read
+from snd_lib.files.read import for_another_command, read
 from snd_lib.files.table import located
 from snd_lib.routing import demand, orders
 from snd_lib.routing.demand import recipe as demand_recipe
@@ -104,16 +104,14 @@ def recipe_of(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str
 
 def read_deliveries(path: str, recipe: Mapping[str, Any]) -> demand.Deliveries:
     if not isinstance(base := read(path), demand.Deliveries):
-        raise InputError(
-            f"{path}: it has no table of vehicles. Start from `snd generate deliveries`."
-        )
+        raise for_another_command(path, base)
     with located(path):
         return demand_recipe.varied(base, recipe)
 
 
 def read_order_book(path: str, recipe: Mapping[str, Any]) -> orders.OrderBook:
     if not isinstance(base := read(path), demand.Deliveries | orders.OrderBook):
-        raise InputError(f"{path}: it has no customers. Start from `snd generate orders`.")
+        raise for_another_command(path, base)
     with located(path):
         return orders_recipe.varied(base, recipe)
 

@@ -15,7 +15,7 @@ from snd_lib.cli.shared import (
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
-from snd_lib.files.read import read
+from snd_lib.files.read import for_another_command, read
 from snd_lib.files.results import load
 from snd_lib.files.stamps import read_time
 from snd_lib.files.table import located, parse_number
@@ -63,7 +63,9 @@ def recipe_of(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_hinterland(path: str, recipe: dict[str, Any]) -> Hinterland:
-    if not isinstance(base := read(path), Hinterland):
+    if not hasattr(base := read(path), "arcs"):
+        raise for_another_command(path, base)
+    if not isinstance(base, Hinterland):
         raise InputError(
             f"{path}: its arcs have no barge_time or truck_time. Add them, or start from "
             "`snd generate hinterland`."

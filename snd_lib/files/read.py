@@ -21,6 +21,7 @@ from snd_lib.synchromodal.instance import Hinterland
 
 EXAMPLE_PREFIX = "example:"
 _ELSEWHERE = {
+    Instance: "timed arcs and commodities. Use `snd solve`",
     Hinterland: "barges and trucks. Use `snd synchromodal`",
     PeriodicInstance: "scheduled trucks and express. Use `snd periodic`",
     Deliveries: "customers and vehicles. Use `snd route demand`",
@@ -67,8 +68,12 @@ def read(path: str | Path) -> Any:
 def read_timed_instance(path: str | Path) -> Instance:
     """`read`, for a command that needs times and vehicles."""
     if not isinstance(instance := read(path), Instance):
-        raise InputError(f"{path}: it has {_ELSEWHERE[type(instance)]}.")
+        raise for_another_command(path, instance)
     return instance
+
+
+def for_another_command(path: str | Path, instance: object) -> InputError:
+    return InputError(f"{path}: it has {_ELSEWHERE[type(instance)]}.")
 
 
 def example(name: str) -> Any:

@@ -3,6 +3,8 @@
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,6 +25,19 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **settings)(function))
     except RuntimeError:  # there is no folder that it may write to
         return cast(Function, numba.njit(**settings)(function))
+
+
+def drop_stale_code(package: Path) -> None:
+    """numba notices a change to a function's own file, but not to the file of one that it calls."""
+    with suppress(OSError):
+        sources = (path for path in package.rglob("*.py") if b"@compiled" in path.read_bytes())
+        changed = max((path.stat().st_mtime for path in sources), default=0)
+        for index in package.rglob("*.nbi") if changed <= time.time() else ():
+            if index.stat().st_mtime < changed:
+                index.unlink()
+
+
+drop_stale_code(Path(__file__).parent)
 
 
 class _Stopwatch(event.Listener):

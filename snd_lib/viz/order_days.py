@@ -61,7 +61,7 @@ def order_day(day: Day, days: Sequence[Day] = ()) -> Figure:
         hired, stops = n >= book.vehicles, (book.orders[id].customer for id in route)
         draw_route(ax, points, (depot, *stops, depot), RED if hired else BLUE, heavy=hired)
     for order in day.placed:
-        ax.plot(*points[order.customer], "*", color=ORANGE, markersize=16, zorder=2)
+        ax.plot(*points[order.customer], "*", color=ORANGE, markersize=16, zorder=4)
     loads, fleet = beside(ax, (1, 1)), book.vehicles * book.capacity
     for past in days:
         if past.number <= day.number:

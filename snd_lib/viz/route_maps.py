@@ -1,5 +1,6 @@
 """Maps of vehicle routes, with their loads, and of a linear program's edges."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -34,6 +35,7 @@ from snd_lib.viz.style import (
 
 COLOURS = (BLUE, GREEN, PURPLE, SKY, ORANGE, GREY)
 MOST_LABELS, MOST_BARS = 30, 24
+CROWDED = 0.05  # of the map: a customer this near to a named one goes unnamed
 
 Points = Mapping[str, tuple[float, float]]
 
@@ -155,7 +157,11 @@ def draw_places(
         )
     for depot in instance.depots:
         ax.plot(*points[depot.id], "s", color=INK, markersize=9, zorder=4)
-    for id in dict.fromkeys(shown) if len(shown) <= MOST_LABELS else ():
+    labelled, room = list[str](), CROWDED * np.ptp(list(points.values()), axis=0).max()
+    for id in shown if len(shown) <= MOST_LABELS else ():
+        if any(math.dist(points[id], points[other]) <= room for other in labelled):
+            continue
+        labelled.append(id)
         above = points[id][1] >= points[instance.depots[0].id][1]  # on the side without routes
         place: dict[str, Any] = {"ha": "center", "va": "bottom" if above else "top", "zorder": 5}
         label = ax.annotate(
