@@ -36,6 +36,13 @@ def benchmarks():
 
 
 @pytest.fixture(scope="session")
+def cvrplib(benchmarks):
+    if not (benchmarks / "cvrplib").is_dir():
+        pytest.skip("put CVRPLIB's sets A, B, E, F, M and P into the folder cvrplib of SND_DATA")
+    return benchmarks / "cvrplib"
+
+
+@pytest.fixture(scope="session")
 def intervals(benchmarks):
     """(lower, upper) by (instance, holding): intervals that are known to hold the optimum."""
     path = benchmarks / "ctsndp" / "bounds.csv"

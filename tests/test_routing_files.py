@@ -102,8 +102,8 @@ def test_a_fault_in_a_public_file_is_located(tmp_path, text, old, new, message):
         read(tmp_path, text.replace(old, new, 1))
 
 
-def test_cvrplib_is_read_as_vrplib_reads_it(benchmarks):
-    paths = sorted((benchmarks / "cvrplib").glob("*.vrp"))
+def test_cvrplib_is_read_as_vrplib_reads_it(cvrplib):
+    paths = sorted(cvrplib.glob("*.vrp"))
     for path in paths:
         ours, theirs = snd.read(path), vrplib.read_instance(path)
         assert (ours.distances % 1 == 0).all()

@@ -167,6 +167,8 @@ def test_no_more_vehicles_are_hired_than_needed(seed):
 @pytest.mark.parametrize(("rank", "name"), list(enumerate(costs.LIKE_FOR_LIKE)))
 def test_published_values_with_20_customers(benchmarks, rank, name):
     """Each instance and variant once. The recorded campaign has all 72."""
+    if needs := fleets.missing("FSMF"):
+        pytest.skip(f"this test needs {needs}")
     for n in (rank, rank + 6):
         variant, number = ("FSMFD", "FSMF", "FSMD")[n % 3], fleets.TWENTY[n % 4]
         case = fleets.case(variant, number, name)
@@ -179,5 +181,5 @@ def test_published_values_with_20_customers(benchmarks, rank, name):
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("E-n13-k4", 247), ("P-n16-k8", 450)])
-def test_known_optima_of_cvrplib(benchmarks, name, optimum):
-    assert cost(demand.solve(snd.read(benchmarks / "cvrplib" / f"{name}.vrp"), **EXACT)) == optimum
+def test_known_optima_of_cvrplib(cvrplib, name, optimum):
+    assert cost(demand.solve(snd.read(cvrplib / f"{name}.vrp"), **EXACT)) == optimum
