@@ -14,6 +14,7 @@ from snd_lib.viz.route_maps import COLOURS, beside, draw_places, draw_route, pla
 from snd_lib.viz.style import BLUE, FAINT, GREY, INK, ORANGE, RED, figure, key, legend, literal
 
 MOST_NAMED = 12  # orders in a day's stack
+MOST_NAMED_DAYS = 7  # beyond these, a bar is too narrow for names
 
 
 def order_plan(instance: OrderBook, plan: OrderPlan | None = None, *, title: str = "") -> Figure:
@@ -63,14 +64,15 @@ def order_day(day: Day, days: Sequence[Day] = ()) -> Figure:
     for order in day.placed:
         ax.plot(*points[order.customer], "*", color=ORANGE, markersize=16, zorder=4)
     loads, fleet = beside(ax, (1, 1)), book.vehicles * book.capacity
+    span = range(days[0].number, max(days[-1].number, book.horizon) + 1)
+    wide = len(span) <= MOST_NAMED_DAYS
     for past in days:
         if past.number <= day.number:
-            _stack(loads, past, past.number, GREY if past.number < day.number else BLUE)
+            _stack(loads, past, past.number, GREY if past.number < day.number else BLUE, wide)
     for coming in book.days[1:]:
-        _stack(loads, day, coming, FAINT)
+        _stack(loads, day, coming, FAINT, wide)
     loads.axhline(fleet, color=INK, linestyle="--", linewidth=1)
     most = max(sum(o.demand for o in _served(d, n)) for d in days for n in d.book.days)
-    span = range(days[0].number, max(days[-1].number, book.horizon) + 1)
     loads.set_xticks(span[:: -(-len(span) // 10)])
     loads.set(xlabel="day", ylabel="load", ylim=(0, 1.1 * max(most, fleet)))
     loads.set_xlim(span[0] - 0.6, span[-1] + 0.6)
@@ -100,8 +102,8 @@ def _served(day: Day, number: int) -> list[Order]:
     return [day.book.orders[id] for id in day.plan.served(number)]
 
 
-def _stack(ax: Axes, day: Day, number: int, colour: str) -> None:
-    bottom, named = 0.0, len(day.plan.served(number)) <= MOST_NAMED and day.book.horizon <= 7
+def _stack(ax: Axes, day: Day, number: int, colour: str, wide: bool) -> None:
+    bottom, named = 0.0, len(day.plan.served(number)) <= MOST_NAMED and wide
     for n, route in enumerate(day.plan.routes.get(number, ())):
         shade = RED if n >= day.book.vehicles else colour
         for order in (day.book.orders[id] for id in route):

@@ -133,7 +133,7 @@ def _compare(
 _TABLES: dict[str, tuple[str, Summary, Sequence[str]]] = {
     "3.1": ("Feasible and solved instances, by budget", _by_setting, [LEFT_OUT]),
     "3.2": ("Feasible and solved instances, by size", _by_size, [LEFT_OUT]),
-    "3.3": ("Five instances in full", _by_name, ["A column is β/α. It needs the paper scale."]),
+    "3.3": ("Five instances in full", _by_name, ["A column is β/α. These need the CVRPLIB files."]),
     "3.4": ("Root gaps as cuts are added", _roots, [LEFT_OUT]),
     "3.5": (
         "The cuts that are found",
