@@ -6,7 +6,7 @@ from typing import Any
 
 from snd_lib.cli import route, synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
-from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag
+from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, given_flags
 from snd_lib.core.errors import InputError
 from snd_lib.files.read import example, example_names, read, read_timed_instance
 from snd_lib.files.tabular import write
@@ -177,7 +177,7 @@ def _hinterland(arguments: argparse.Namespace) -> Hinterland:
 
 
 def _deliveries(arguments: argparse.Namespace) -> demand.Deliveries:
-    recipe = route.recipe_of(arguments, demand_recipe.RECIPE)
+    recipe = given_flags(arguments, demand_recipe.RECIPE)
     if arguments.path:
         return route.read_deliveries(arguments.path, recipe)
     drawn = demand.random_deliveries(arguments.customers, seed=arguments.seed)
@@ -185,7 +185,7 @@ def _deliveries(arguments: argparse.Namespace) -> demand.Deliveries:
 
 
 def _order_book(arguments: argparse.Namespace) -> orders.OrderBook:
-    recipe = route.recipe_of(arguments, orders_recipe.RECIPE)
+    recipe = given_flags(arguments, orders_recipe.RECIPE)
     if arguments.path:
         return route.read_order_book(arguments.path, recipe)
     drawn = orders.random_order_book(arguments.customers, arguments.days, seed=arguments.seed)

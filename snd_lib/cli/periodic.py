@@ -10,6 +10,7 @@ from snd_lib.cli.shared import (
     Commands,
     add_solving_flags,
     deliver,
+    given_flags,
     named_in_errors,
     solving_options,
 )
@@ -52,7 +53,7 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
 def recipe_of(arguments: argparse.Namespace) -> dict[str, Any]:
     _needs(arguments, "scenarios", "variation", "replications")
     _needs(arguments, "replications", "candidate", "fresh")
-    return {name: value for name in RECIPE if (value := vars(arguments).get(name)) is not None}
+    return given_flags(arguments, RECIPE)
 
 
 def read_periodic(path: str, recipe: dict[str, Any]) -> PeriodicInstance:

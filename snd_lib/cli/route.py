@@ -11,6 +11,7 @@ from snd_lib.cli.shared import (
     Commands,
     add_solving_flags,
     deliver,
+    given_flags,
     named_in_errors,
     solving_options,
 )
@@ -98,10 +99,6 @@ def add_orders_recipe(parser: argparse.ArgumentParser) -> None:
     add("--window-seed", type=int, metavar="SEED", help="of the windows that a CVRPLIB file gets")
 
 
-def recipe_of(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
-
-
 def read_deliveries(path: str, recipe: Mapping[str, Any]) -> demand.Deliveries:
     if not isinstance(base := read(path), demand.Deliveries):
         raise for_another_command(path, base)
@@ -121,7 +118,7 @@ def _set_name(text: str) -> str:
 
 
 def _demand(arguments: argparse.Namespace) -> int:
-    options, recipe = solving_options(arguments), recipe_of(arguments, demand_recipe.RECIPE)
+    options, recipe = solving_options(arguments), given_flags(arguments, demand_recipe.RECIPE)
     instance = read_deliveries(arguments.path, recipe)
     options |= {"seed": arguments.seed, "probe": arguments.probe}
     result = demand.solve(instance, arguments.method, **options)
@@ -129,7 +126,7 @@ def _demand(arguments: argparse.Namespace) -> int:
 
 
 def _orders(arguments: argparse.Namespace) -> int:
-    options, recipe = solving_options(arguments), recipe_of(arguments, orders_recipe.RECIPE)
+    options, recipe = solving_options(arguments), given_flags(arguments, orders_recipe.RECIPE)
     instance = read_order_book(arguments.path, recipe)
     options |= {"seed": arguments.seed, "extra_vehicles": arguments.extra_vehicles}
     result = orders.solve(instance, arguments.model, arguments.method, **options)
@@ -137,12 +134,12 @@ def _orders(arguments: argparse.Namespace) -> int:
 
 
 def _simulate(arguments: argparse.Namespace) -> int:
-    recipe = recipe_of(arguments, orders_recipe.RECIPE)
+    recipe = given_flags(arguments, orders_recipe.RECIPE)
     options = {name: getattr(arguments, name) for name in ("method", "time_limit", "solver")}
     if rolling := arguments.days is not None:
         if "beta" in recipe:
             raise InputError("A rolling horizon has daily budgets only. Drop --beta or --days.")
-        options |= {"days": arguments.days} | recipe_of(arguments, ("confidence",))
+        options |= {"days": arguments.days} | given_flags(arguments, ("confidence",))
     instance, summary = read_order_book(arguments.path, recipe), {}
     seeds = [arguments.seed + n for n in range(whole_number("rounds", arguments.rounds, least=1))]
     for policy in dict.fromkeys(arguments.policy or POLICIES):

@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -43,6 +43,10 @@ def add_solving_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--json", action="store_true", help="print one JSON object instead of a summary")
     add("--quiet", action="store_true", help="no progress on standard error")
+
+
+def given_flags(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := vars(arguments).get(name)) is not None}
 
 
 def solving_options(arguments: argparse.Namespace) -> dict[str, Any]:

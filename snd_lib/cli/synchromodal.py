@@ -10,6 +10,7 @@ from snd_lib.cli.shared import (
     Commands,
     add_solving_flags,
     deliver,
+    given_flags,
     named_in_errors,
     solving_options,
 )
@@ -58,8 +59,7 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
 
 
 def recipe_of(arguments: argparse.Namespace) -> dict[str, Any]:
-    given = {name: value for name in RECIPE if (value := getattr(arguments, name)) is not None}
-    return given | ({"late_penalty": None} if arguments.hard else {})
+    return given_flags(arguments, RECIPE) | ({"late_penalty": None} if arguments.hard else {})
 
 
 def read_hinterland(path: str, recipe: dict[str, Any]) -> Hinterland:

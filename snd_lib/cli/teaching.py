@@ -6,7 +6,7 @@ from pathlib import Path
 
 from snd_lib.cli.shared import Commands
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import number, whole_number
+from snd_lib.core.numbers import counted, number, whole_number
 from snd_lib.files.csv_table import csv_text, for_spreadsheets
 from snd_lib.files.disk import read_text, require_writable, write_text
 
@@ -50,9 +50,7 @@ def _handout(arguments: argparse.Namespace) -> int:
     students = read_students(arguments.students) if arguments.students else []
     count = write_handout(arguments.folder, arguments.lessons, arguments.seed, students)
     each = f" for each of {len(students)} students" * bool(students)
-    print(
-        f"Wrote {count} lesson{'s' * (count > 1)}{each} to {arguments.folder}, without solutions."
-    )
+    print(f"Wrote {counted(count, 'lesson')}{each} to {arguments.folder}, without solutions.")
     return 0
 
 

@@ -84,6 +84,16 @@ def whole_number(what: str, value: object, *, least: int = 0) -> int:
     return result
 
 
+def share(what: str, value: object) -> float:
+    if (result := number(what, value)) > 1:
+        raise InputError(f"{what} is {value}, but it must lie between 0 and 1. For 10%, give 0.1.")
+    return result
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def show(value: float | None) -> str:
     """A cost or a time for people: thousands separated, two decimals unless it is tiny."""
     if value is None or not math.isfinite(value):

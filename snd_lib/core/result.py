@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, T
 
 from snd_lib.core.calendar import dated
 from snd_lib.core.errors import InputError, require_choice
-from snd_lib.core.numbers import show
+from snd_lib.core.numbers import counted, show
 from snd_lib.core.steps import relative_gap
 
 if TYPE_CHECKING:
@@ -108,6 +108,6 @@ class Result(Generic[InstanceT, PlanT]):
         if self.bound is not None:
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
             lines.append(("bound", show(self.bound) + gap))
-        steps = f"{len(self.history)} step{'' if len(self.history) == 1 else 's'}"
+        steps = counted(len(self.history), "step")
         lines.append(("method", f"{self.method} on {self.solver}, {steps}, {self.seconds:.2f} s"))
         return lines + ([("note", self.note)] if self.note else [])

@@ -1,6 +1,5 @@
 """Checking and normalising the fields of a frozen row, for every family's instance."""
 
-from collections.abc import Sized
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -54,10 +53,6 @@ def signed(what: str, value: Any) -> float:
         if isinstance(value, Real | Decimal) and value < 0
         else number(what, value)
     )
-
-
-def counted(rows: Sized, noun: str) -> str:
-    return f"{len(rows):,} {noun}{'s' * (len(rows) != 1)}"
 
 
 def set_rows(instance: object, **kinds: type) -> None:

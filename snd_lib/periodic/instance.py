@@ -8,7 +8,7 @@ from typing import Any
 
 from snd_lib.core.calendar import Calendar, when
 from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
-from snd_lib.core.numbers import number, whole_number
+from snd_lib.core.numbers import counted, number, whole_number
 from snd_lib.network.distances import first_too_slow
 from snd_lib.network.fields import (
     SUM_TOLERANCE,
@@ -146,7 +146,7 @@ class PeriodicInstance:
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes)} hubs, {len(self.arcs)} links, {len(self.commodities)} shipments"
         if self.scenarios:
-            sizes += f", {len(self.scenarios)} scenario{'s' * (len(self.scenarios) > 1)}"
+            sizes += f", {counted(len(self.scenarios), 'scenario')}"
         return f"{self.name} ({sizes})" if self.name else sizes
 
     def arc(self, origin: str, destination: str) -> Link:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from snd_lib.campaign.job import Job
 from snd_lib.campaign.table import Runs
+from snd_lib.core.numbers import counted
 from snd_lib.core.options import Options
 from snd_lib.files.datasets import datasets
 from snd_lib.reproduce.findings import OURS, Row, Verdict
@@ -66,7 +67,7 @@ def lacks(dataset: str) -> str:
     if set(states) == {"missing"}:
         return f"the download: snd data fetch {dataset}"
     faults = states["missing"] + states["changed"]
-    return f"{faults} missing or changed file{'s' * (faults > 1)} mended: snd data fetch {dataset}"
+    return f"{counted(faults, 'missing or changed file')} mended: snd data fetch {dataset}"
 
 
 def more_runs(setup: Setup, runs: Runs) -> str:

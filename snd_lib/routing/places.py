@@ -1,6 +1,6 @@
 """Depots, roads and the distances between places, for every routing problem."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,10 +55,13 @@ def positions(instance: Any) -> dict[str, int]:
     return index
 
 
-def require_known(table: str, row: int, what: str, id: str, known: Sequence[str] | Any) -> None:
+def require_known(table: str, row: int, what: str, id: str, known: Collection[str]) -> None:
     if id not in known:
-        remedy = did_you_mean(id, known) or " Add it, or correct the name."
-        raise RowError(table, row, f"there is no {what} '{id}'.{remedy}")
+        raise RowError(table, row, unknown(what, id, known))
+
+
+def unknown(what: str, id: str, known: Collection[str]) -> str:
+    return f"there is no {what} '{id}'.{did_you_mean(id, known) or ' Add it, or correct the name.'}"
 
 
 def distances(instance: Any) -> Floats:

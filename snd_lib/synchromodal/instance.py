@@ -6,7 +6,7 @@ from functools import cached_property
 
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import fraction, plain, whole_number
+from snd_lib.core.numbers import counted, fraction, plain, whole_number
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.synchromodal.validate import validate
 
@@ -170,7 +170,7 @@ class Hinterland:
 
     def __repr__(self) -> str:
         counts = {"location": self.nodes, "barge": self.barges, "order": self.commodities}
-        sizes = ", ".join(f"{len(v)} {noun}{'s' * (len(v) != 1)}" for noun, v in counts.items())
+        sizes = ", ".join(counted(len(v), noun) for noun, v in counts.items())
         return f"{self.name} ({sizes})" if self.name else sizes
 
     def arc(self, origin: str, destination: str) -> Connection:

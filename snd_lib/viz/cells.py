@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from snd_lib.continuous.cells.record import CellStep
 from snd_lib.core.errors import require_choice
-from snd_lib.core.numbers import show
+from snd_lib.core.numbers import counted, show
 from snd_lib.viz.style import BLUE, INK, figure, key, legend, literal
 
 MOST_LABELS = 30
@@ -36,7 +36,7 @@ def cell_step(step: CellStep, arc: tuple[str, str] | None = None) -> Figure:
     require_choice("arc", " -> ".join(arc), map(" -> ".join, users))
     windows, cuts = sorted(users[arc]), step.cuts[arc]
     title = f"Step {step.iteration} ({step.phase}), gap {step.bounds.gap:.2%}: "
-    title += f"{arc[0]} → {arc[1]} has {len(cuts) + 1} cell{'s' * bool(cuts)}"
+    title += f"{arc[0]} → {arc[1]} has {counted(len(cuts) + 1, 'cell')}"
     height = 2 + 0.17 * min(len(windows), MOST_LABELS)
     canvas, ax = figure(title, "departure time", "commodity", height=height)
     for row, (first, last, _) in enumerate(windows):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from snd_lib.core.numbers import show
+from snd_lib.core.numbers import counted, show
 from snd_lib.travel_times.evaluate import Replay, replay
 from snd_lib.travel_times.referee import DuelStep
 from snd_lib.viz.spacetime import draw_commodities, space_time_axes
@@ -66,7 +66,7 @@ def describe(step: DuelStep) -> list[str]:
     if step.promised is None:
         opening = "This plan did not come from the master."
     else:
-        known = f"{step.scenarios} scenario{'s' * (step.scenarios != 1)}"
+        known = counted(step.scenarios, "scenario")
         opening = f"The master knows {known}, and expects this plan to cost {show(step.promised)}."
     answer = describe_replay(_outcome(step))
     return [f"{opening} The adversary answers:", *answer, f"The gap is {step.bounds.gap:.2%}."]

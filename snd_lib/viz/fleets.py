@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
 
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import show
+from snd_lib.core.numbers import counted, show
 from snd_lib.network.instance import Commodity, Instance
 from snd_lib.network.plan import Leg
 from snd_lib.vehicle_paths.duel import PathStep
@@ -115,7 +115,7 @@ def describe(step: PathStep) -> list[str]:
     if not step.vehicles:
         return ["The master has no further fleet to propose. This is the best plan.", gap]
     paths = "; ".join(" → ".join(path) for path in step.vehicles)
-    known = f"Knowing {step.known} scenario{'s' * (step.known != 1)}, the master proposes {paths}."
+    known = f"Knowing {counted(step.known, 'scenario')}, the master proposes {paths}."
     when = f"If {step.scenario}" if step.scenario else "With one timetable for all scenarios"
     cost = "they fail" if math.isinf(step.cost) else f"they cost {show(step.cost)}"
     return [known, f"{when}, {cost}.", gap]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from snd_lib.core.errors import InputError, did_you_mean, require_choice
+from snd_lib.core.errors import InputError, require_choice
 from snd_lib.core.numbers import number
 from snd_lib.files.headers import Columns
 from snd_lib.files.routing.place_tables import CUSTOMER_ID
@@ -19,6 +19,7 @@ from snd_lib.routing.demand.sets import (
     Ellipsoid,
     FactorSet,
 )
+from snd_lib.routing.places import unknown
 
 TABLES = {
     "customers": Columns(
@@ -156,6 +157,5 @@ def _vectors(
 
 def _known(what: str, value: object, ids: Mapping[str, Any]) -> str:
     if (id := name(what, value)) not in ids:
-        remedy = did_you_mean(id, ids) or " Add it, or correct the name."
-        raise InputError(f"there is no {what} '{id}'.{remedy}")
+        raise InputError(unknown(what, id, ids))
     return id

@@ -8,7 +8,7 @@ import numpy as np
 
 from snd_lib.core.errors import IncompleteError, require_choice
 from snd_lib.core.mip.backend import Floats
-from snd_lib.core.numbers import exact, number, plain, whole_number
+from snd_lib.core.numbers import exact, number, plain, share, whole_number
 from snd_lib.routing.demand.instance import Customer, Deliveries, VehicleType, require_deliveries
 from snd_lib.routing.demand.sets import (
     BudgetSet,
@@ -17,7 +17,6 @@ from snd_lib.routing.demand.sets import (
     DiscreteSet,
     Ellipsoid,
     FactorSet,
-    share,
 )
 from snd_lib.routing.places import Depot
 

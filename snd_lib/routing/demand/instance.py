@@ -9,8 +9,8 @@ import numpy as np
 
 from snd_lib.core.errors import InputError, RowError
 from snd_lib.core.mip.backend import Floats
-from snd_lib.core.numbers import whole_number
-from snd_lib.network.fields import counted, set_names, set_numbers, set_position, set_rows
+from snd_lib.core.numbers import counted, whole_number
+from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.demand.sets import KINDS, TOLERANCE, DemandSet, DiscreteSet, least_demands
 from snd_lib.routing.places import Depot, Road, distances, positions, require_known
 
@@ -110,9 +110,9 @@ class Deliveries:
     def __repr__(self) -> str:
         kind = KINDS.get(type(self.uncertainty))
         parts = [
-            counted(self.customers, "customer"),
-            *[counted(self.depots, "depot")] * (len(self.depots) > 1),
-            counted(self.vehicles, "vehicle type"),
+            counted(len(self.customers), "customer"),
+            *[counted(len(self.depots), "depot")] * (len(self.depots) > 1),
+            counted(len(self.vehicles), "vehicle type"),
             f"{kind} set" if kind else "nominal demands",
         ]
         return f"{self.name or 'Deliveries'}: {', '.join(parts)}"

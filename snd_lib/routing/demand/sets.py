@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.mip.backend import Floats
-from snd_lib.core.numbers import LARGEST, number, whole_number
+from snd_lib.core.numbers import LARGEST, number, share, whole_number
 
 Vector = Sequence[float]
 TOLERANCE = 1e-9  # relative: a load may equal a capacity that is itself a product
@@ -168,12 +168,6 @@ def least_demands(demands: DemandSet) -> Floats:
         loadings = np.reshape(demands.loadings, (len(demands), -1))
         return np.asarray(demands.nominal - np.hypot(demands.axes, np.hypot.reduce(loadings, 1)))
     return np.array([demands.extreme(-unit)[i] for i, unit in enumerate(np.eye(len(demands)))])
-
-
-def share(what: str, value: object) -> float:
-    if (result := number(what, value)) > 1:
-        raise InputError(f"{what} is {value}, but it must lie between 0 and 1. For 10%, give 0.1.")
-    return result
 
 
 def _filled(gains: Floats, room: Floats, amount: float) -> Floats:

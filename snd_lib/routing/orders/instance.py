@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple
 
 from snd_lib.core.errors import InputError, RowError
 from snd_lib.core.mip.backend import Floats
-from snd_lib.core.numbers import whole_number
-from snd_lib.network.fields import counted, set_names, set_numbers, set_position, set_rows
+from snd_lib.core.numbers import counted, whole_number
+from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.places import Depot, Road, distances, positions, require_known
 
 TOLERANCE = 1e-9  # relative, on loads and budgets
@@ -183,7 +183,7 @@ class OrderBook:
     def __repr__(self) -> str:
         potential = sum(order.placed is not None for order in self.orders.values())
         orders = f"{len(self.orders) - potential} pending and {potential} potential orders"
-        fleet = f"{counted(range(self.vehicles), 'vehicle')}, {counted(self.days, 'day')}"
+        fleet = f"{counted(self.vehicles, 'vehicle')}, {counted(len(self.days), 'day')}"
         return f"{self.name or 'Order book'}: {orders}, {fleet}"
 
     def _pending(self) -> Iterator[Order]:

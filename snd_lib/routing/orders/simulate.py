@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from snd_lib.core.errors import InputError, SolverError, require_choice
-from snd_lib.core.numbers import show, whole_number
-from snd_lib.network.fields import counted
+from snd_lib.core.numbers import counted, show, whole_number
 from snd_lib.routing.orders.check import length
 from snd_lib.routing.orders.instance import Order, OrderBook, Pending, new_order, require_order_book
 from snd_lib.routing.orders.plan import OrderPlan
@@ -76,10 +75,8 @@ class Simulation:
         )
 
     def __repr__(self) -> str:
-        hired = counted(range(self.hired), "hired vehicle")
-        return (
-            f"{self.policy}, {counted(self.days, 'day')}: distance {show(self.distance)}, {hired}"
-        )
+        hired = counted(self.hired, "hired vehicle")
+        return f"{self.policy}, {counted(len(self.days), 'day')}: distance {show(self.distance)}, {hired}"
 
 
 def fold(

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from snd_lib.core.errors import IncompleteError, InputError
 from snd_lib.core.mip.backend import Floats
-from snd_lib.core.numbers import whole_number
-from snd_lib.routing.demand.sets import share
+from snd_lib.core.numbers import share, whole_number
 from snd_lib.routing.orders.instance import Budget, Order, OrderBook, require_order_book
 
 CONFIDENCE = NormalDist().cdf(1)  # of §3.6.2

@@ -6,12 +6,11 @@ from dataclasses import replace
 from snd_lib.core.drain import drain, until_stopped
 from snd_lib.core.errors import InputError, require_choice
 from snd_lib.core.mip.solvers import resolve
-from snd_lib.core.numbers import whole_number
+from snd_lib.core.numbers import counted, whole_number
 from snd_lib.core.options import DEFAULT_GAP, Options
 from snd_lib.core.result import Result
 from snd_lib.core.run import Stopped
 from snd_lib.core.steps import Bounds, Step
-from snd_lib.network.fields import counted
 from snd_lib.routing.cutting import BranchAndCut, chosen_families, tallied
 from snd_lib.routing.orders.instance import OrderBook, require_order_book
 from snd_lib.routing.orders.plan import MODELS, OrderPlan
@@ -65,7 +64,9 @@ def solve(
         rescue=work.rescued,
     )
     late = [row for row in instance.pending if row.id not in instance.orders]
-    left_out = f" Left out as due after the horizon: {counted(late, 'pending order')}." * bool(late)
+    left_out = f" Left out as due after the horizon: {counted(len(late), 'pending order')}." * bool(
+        late
+    )
     note = PROMISES[model] + left_out if result.plan else result.note
     return replace(result, note=note, estimates=figures)
 
