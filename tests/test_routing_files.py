@@ -9,7 +9,7 @@ import vrplib
 from routing_enumeration import small_deliveries, small_order_book
 
 import snd_lib as snd
-from snd_lib.routing import demand
+from snd_lib.routing import demand, orders
 
 CVRP = """NAME : toy
 COMMENT : (No of trucks: 2)
@@ -144,6 +144,16 @@ def folder(tmp_path, tables):
         if text:
             (tmp_path / f"{name}.csv").write_text(text)
     return tmp_path
+
+
+def test_a_budget_may_be_the_total_of_the_others(tmp_path):
+    budgets = [
+        orders.Budget("one", 1, day=1),
+        orders.Budget("two", 1, day=2),
+        orders.Budget("total", 2),
+    ]
+    snd.write(replace(small_order_book(0), budgets=budgets), tmp_path / "book")
+    assert list(snd.read(tmp_path / "book").budgets) == budgets
 
 
 def test_own_tables_with_other_headers_and_some_roads(tmp_path):

@@ -70,12 +70,14 @@ class Columns(NamedTuple):
     """A table's column names. Those in `text` hold names; the others hold numbers.
 
     synonyms: names that count in this table alone.
+    may_sum: a row that is the total of the others can be meant.
     """
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     text: tuple[str, ...] = ()
     synonyms: Mapping[str, str] = {}
+    may_sum: bool = False
 
     @property
     def all(self) -> tuple[str, ...]:

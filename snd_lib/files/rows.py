@@ -16,8 +16,7 @@ TOTALS = ("total", "totals", "grandtotal", "sum")
 
 def build(kind: Callable[..., T], table: Table | None, columns: Columns) -> list[T]:
     rows, records = [], list(table.records(columns) if table else ())
-    may_sum = "limit" in columns.all  # as a budget over all days does
-    if len(records) > 2 and not may_sum and _is_total([record for _, record in records]):
+    if len(records) > 2 and not columns.may_sum and _is_total([record for _, record in records]):
         raise InputError(f"{records[-1][0]}: this row is the sum of those above. Delete it.")
     for place, record in records:
         with located(place):

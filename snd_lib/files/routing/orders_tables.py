@@ -21,7 +21,11 @@ TABLES = {
     ),
     "pending": Columns(("id", "customer", "first_day", "last_day"), (), ("id", "customer")),
     "budgets": Columns(
-        ("id", "limit"), ("customer", "day", "weight"), ("id", "customer"), {"id": "budget"}
+        ("id", "limit"),
+        ("customer", "day", "weight"),
+        ("id", "customer"),
+        {"id": "budget"},
+        may_sum=True,
     ),
     **place_tables.TABLES,
 }
