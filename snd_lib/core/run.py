@@ -8,7 +8,7 @@ from typing import Self
 
 from snd_lib.core.options import Options
 
-SEED = 0  # of every algorithm's random choices. Both solvers use it by default.
+SEED = 0  # of every algorithm's random choices. The solvers use it by default.
 
 
 class Stopped(Exception):

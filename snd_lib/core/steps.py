@@ -51,7 +51,7 @@ class Bounds(Generic[PlanT]):
         if lower > best.total + CONTRADICTION * max(1.0, abs(best.total)):
             raise SolverError(
                 f"The solver's lower bound {lower} exceeds the cost {best.total} of a checked "
-                "plan, so it cannot be trusted. Try the other solver, or rescale extreme numbers."
+                "plan, so it cannot be trusted. Try another solver, or rescale extreme numbers."
             )
         return Bounds(min(lower, best.total), best)
 

@@ -171,7 +171,7 @@ def certify(
     agreed = cost is None or math.isclose(found.total, cost, rel_tol=CONTRADICTION, abs_tol=1e-6)
     if not (found.ok and agreed):
         raise SolverError(
-            f"A plan priced at {cost} failed its check. Rescale extreme numbers, or try the other "
+            f"A plan priced at {cost} failed its check. Rescale extreme numbers, or try another "
             f"solver. {found}"
         )
     return Checked(plan, found.costs, found.total)

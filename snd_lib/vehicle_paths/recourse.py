@@ -63,5 +63,5 @@ def refined(loading: Loading) -> bool:
     """Whether the loading cannot be timed. If so, its day gets the points that rule it out."""
     conflicts = loading.timing().conflicts
     if conflicts and not loading.day.refine(conflicts):
-        raise SolverError("A solution broke the order of its own network. Try the other solver.")
+        raise SolverError("A solution broke the order of its own network. Try another solver.")
     return bool(conflicts)
