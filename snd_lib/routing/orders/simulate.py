@@ -75,8 +75,8 @@ class Simulation:
         )
 
     def __repr__(self) -> str:
-        hired = counted(self.hired, "hired vehicle")
-        return f"{self.policy}, {counted(len(self.days), 'day')}: distance {show(self.distance)}, {hired}"
+        days, hired = counted(len(self.days), "day"), counted(self.hired, "hired vehicle")
+        return f"{self.policy}, {days}: distance {show(self.distance)}, {hired}"
 
 
 def fold(
