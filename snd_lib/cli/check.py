@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from snd_lib.cli.arrivals import read_rounds, read_shops
 from snd_lib.cli.periodic import read_periodic
 from snd_lib.cli.route import read_deliveries, read_order_book
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, named_in_errors
@@ -15,9 +16,11 @@ from snd_lib.files.results import Claim, audit, read_claim
 from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Instance
 from snd_lib.periodic import PeriodicPlan
+from snd_lib.routing.consistent import TourPlan
 from snd_lib.routing.demand import RoutePlan
 from snd_lib.routing.orders import OrderPlan
 from snd_lib.routing.orders.solve import PROMISES as ORDER_PROMISES
+from snd_lib.routing.windows import WindowPlan
 from snd_lib.synchromodal import HinterlandPlan
 from snd_lib.vehicle_paths import FleetPlan, with_fleet
 
@@ -26,6 +29,8 @@ READERS: dict[type, Callable[[str, dict[str, Any]], AnyInstance]] = {
     HinterlandPlan: read_hinterland,
     RoutePlan: read_deliveries,
     OrderPlan: read_order_book,
+    TourPlan: read_rounds,
+    WindowPlan: read_shops,
 }
 PROMISES = {
     "adaptive": "Every scenario has a timetable. Costs are those of the dearest.",

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from snd_lib.cli import route, synchromodal
+from snd_lib.cli import arrivals, route, synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, given_flags
 from snd_lib.core.errors import InputError
@@ -19,9 +19,11 @@ from snd_lib.network.generate import (
 )
 from snd_lib.network.instance import Instance
 from snd_lib.periodic.generate import varied
-from snd_lib.routing import demand, orders
+from snd_lib.routing import consistent, demand, orders, windows
+from snd_lib.routing.consistent import recipe as rounds_recipe
 from snd_lib.routing.demand import recipe as demand_recipe
 from snd_lib.routing.orders import recipe as orders_recipe
+from snd_lib.routing.windows import recipe as shops_recipe
 from snd_lib.synchromodal import Hinterland
 from snd_lib.synchromodal import generate as hinterlands
 from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
@@ -92,17 +94,26 @@ def register(commands: Commands) -> None:
     synchromodal.add_recipe(port)
     port.set_defaults(make=_hinterland, holding=None)
 
-    rounds = kinds.add_parser(
+    fleet = kinds.add_parser(
         "deliveries", help="random customers and a mixed fleet, for route demand"
     )
-    route.add_demand_recipe(rounds)
-    rounds.set_defaults(make=_deliveries, holding=None)
+    route.add_demand_recipe(fleet)
+    fleet.set_defaults(make=_deliveries, holding=None)
 
     book = kinds.add_parser("orders", help="random pending orders over days, for route orders")
     book.add_argument("--days", type=int, default=5, help="of a random book (default 5)")
     route.add_orders_recipe(book)
     book.set_defaults(make=_order_book, holding=None)
-    for kind in (rounds, book):
+
+    rounds = kinds.add_parser("rounds", help="random visits over days, for route consistent")
+    arrivals.add_rounds_recipe(rounds)
+    rounds.set_defaults(make=_rounds, holding=None)
+
+    shops = kinds.add_parser("shops", help="random hours and demands, for route windows")
+    shops.add_argument("--discrete", action="store_true", help="windows come from a list")
+    arrivals.add_shops_recipe(shops)
+    shops.set_defaults(make=_shops, holding=None)
+    for kind in (fleet, book, rounds, shops):
         kind.add_argument(
             "--from", dest="path", metavar="PATH", help="convert this instance instead"
         )
@@ -123,7 +134,7 @@ def register(commands: Commands) -> None:
         )
     for kind in (teaching, timed, robust, town, copy):
         add_holding_flag(kind)
-    for kind in (teaching, timed, robust, town, week, port, rounds, book, copy):
+    for kind in (teaching, timed, robust, town, week, port, fleet, book, rounds, shops, copy):
         kind.add_argument("--out", type=Path, required=True, help=OUT_HELP)
 
 
@@ -190,6 +201,23 @@ def _order_book(arguments: argparse.Namespace) -> orders.OrderBook:
         return route.read_order_book(arguments.path, recipe)
     drawn = orders.random_order_book(arguments.customers, arguments.days, seed=arguments.seed)
     return orders_recipe.varied(orders.with_budgets(drawn), recipe)
+
+
+def _rounds(arguments: argparse.Namespace) -> consistent.Rounds:
+    recipe = given_flags(arguments, rounds_recipe.RECIPE)
+    if arguments.path:
+        return arrivals.read_rounds(arguments.path, recipe)
+    drawn = consistent.random_rounds(arguments.customers, seed=arguments.seed)
+    return rounds_recipe.varied(drawn, {"visit_seed": arguments.seed} | recipe)
+
+
+def _shops(arguments: argparse.Namespace) -> windows.Replenishment:
+    recipe = given_flags(arguments, shops_recipe.RECIPE)
+    if arguments.path:
+        return arrivals.read_shops(arguments.path, recipe)
+    draws = {"discrete": arguments.discrete, "seed": arguments.seed}
+    drawn = windows.random_replenishment(arguments.customers, **draws)
+    return shops_recipe.varied(drawn, {"scenario_seed": arguments.seed} | recipe)
 
 
 def _draws(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -7,7 +7,9 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from snd_lib.cli import arrivals
 from snd_lib.cli.shared import (
+    TABLES_HELP,
     Commands,
     add_solving_flags,
     deliver,
@@ -18,7 +20,7 @@ from snd_lib.cli.shared import (
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show, whole_number
 from snd_lib.core.options import SOLVERS
-from snd_lib.files.read import for_another_command, read
+from snd_lib.files.read import for_another_command, read, read_as
 from snd_lib.files.table import located
 from snd_lib.routing import demand, orders
 from snd_lib.routing.demand import recipe as demand_recipe
@@ -29,18 +31,19 @@ from snd_lib.routing.orders.plan import MODELS
 from snd_lib.routing.orders.simulate import POLICIES
 from snd_lib.routing.orders.solve import METHODS as ORDERS_METHODS
 
-TABLES = "a workbook, a folder of CSV tables, example:NAME"
 SIMULATION_FORMAT = 1
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("route", help="route vehicles under uncertain demands or orders")
+    parser = commands.add_parser(
+        "route", help="route vehicles under uncertainty, or at steady times"
+    )
     problems = parser.add_subparsers(title="problems", metavar="PROBLEM", required=True)
 
     one_day = problems.add_parser("demand", help="a mixed fleet, with uncertain demands")
     one_day.set_defaults(command=_demand)
     add = one_day.add_argument
-    add("path", metavar="FILE", help=f"{TABLES}, or a Taillard, Cordeau or CVRPLIB file")
+    add("path", metavar="FILE", help=f"{TABLES_HELP}, or a Taillard, Cordeau or CVRPLIB file")
     add("--method", choices=DEMAND_METHODS, default="auto", help="auto is exact up to 20 customers")
     add("--probe", type=float, default=0, metavar="SECONDS", help="on each unused vehicle type")
     add_demand_recipe(one_day)
@@ -66,12 +69,13 @@ def register(commands: Commands) -> None:
     add("--json", action="store_true", help="print one JSON object instead of a table")
 
     for each in (week, trial):
-        each.add_argument("path", metavar="PATH", help=f"{TABLES}, or a CVRPLIB file")
+        each.add_argument("path", metavar="PATH", help=f"{TABLES_HELP}, or a CVRPLIB file")
         add_orders_recipe(each)
     for each in (one_day, week, trial):
         each.add_argument("--seed", type=int, default=0, help="of the random choices")
     for each in (one_day, week):
         add_solving_flags(each)
+    arrivals.register(problems)
 
 
 def add_demand_recipe(parser: argparse.ArgumentParser) -> None:
@@ -100,8 +104,7 @@ def add_orders_recipe(parser: argparse.ArgumentParser) -> None:
 
 
 def read_deliveries(path: str, recipe: Mapping[str, Any]) -> demand.Deliveries:
-    if not isinstance(base := read(path), demand.Deliveries):
-        raise for_another_command(path, base)
+    base = read_as(path, demand.Deliveries)
     with located(path):
         return demand_recipe.varied(base, recipe)
 

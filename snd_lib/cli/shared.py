@@ -15,6 +15,7 @@ from snd_lib.files.disk import require_writable
 from snd_lib.files.results import report, save
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+TABLES_HELP = "a workbook, a folder of CSV tables, example:NAME"
 INSTANCE_HELP = "an .xlsx workbook, a folder of CSV tables, a benchmark file, or example:NAME"
 
 

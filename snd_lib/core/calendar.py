@@ -15,10 +15,10 @@ MONTHS = (
     *("July", "August", "September", "October", "November", "December"),
 )
 # The columns that hold a point in time, in an instance's tables and in a plan's.
-INSTANTS = ("release", "max_release", "due", "ready", "depart", "arrive", "day")
+INSTANTS = ("release", "max_release", "due", "ready", "depart", "arrive", "day", "opens", "closes")
 DURATIONS = (
     *("travel_time", "deviation", "express_time"),
-    *("barge_time", "truck_time", "service_time", "waiting_time"),
+    *("barge_time", "truck_time", "service_time", "waiting_time", "width"),
 )
 TIMES = {*INSTANTS, *DURATIONS}
 SECOND = timedelta(seconds=1)

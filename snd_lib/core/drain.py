@@ -70,6 +70,8 @@ def drain(
         bounds = bounds if bounds.best else bounds.tightened(plan=rescue().best)
     best = bounds.best
     cut_off = best is None if heuristic else run.over
+    if heuristic and cut_off and not infeasible:
+        note = note or "The heuristic found no plan. An exact method can tell if there is one."
     return Result(
         status="infeasible" if infeasible else _status(bounds.within(options.gap), run, cut_off),
         objective=_finite(bounds.upper),

@@ -12,8 +12,10 @@ from snd_lib.core.result import Result
 from snd_lib.core.version import __version__
 from snd_lib.exports.contents import Grid, sheets
 from snd_lib.periodic import PeriodicPlan
+from snd_lib.routing.consistent import Rounds
 from snd_lib.routing.demand import Deliveries
 from snd_lib.routing.orders import OrderBook
+from snd_lib.routing.windows import Replenishment
 from snd_lib.vehicle_paths import FleetPlan
 from snd_lib.viz.style import figure_html
 
@@ -51,6 +53,8 @@ def _figures(result: Result[Any, Any]) -> Iterator[Figure]:
         yield viz.routes(instance, plan, title="The routes")
     elif isinstance(instance, OrderBook):
         yield viz.order_plan(instance, plan, title="The routes, if no new order comes")
+    elif isinstance(instance, Rounds | Replenishment):
+        yield viz.arrivals(instance, plan, title="The routes, and when they arrive")
     elif len(instance.nodes) > MOST_TERMINALS:
         return
     elif isinstance(plan, synchromodal.HinterlandPlan):

@@ -60,6 +60,10 @@ SYNONYMS = {
     "distance_cost": "cost_per_km cost_per_mile cost_per_distance | variable_cost",
     "count": "available number",
     "customer": "customer_id client",
+    "windows": "time_windows candidate_windows",
+    "opens": "open opening_time opens_at window_start | earliest from start",
+    "closes": "close closing_time closes_at window_end | latest to until end",
+    "width": "window_width",
 }
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^(\[]*)[)\]]\s*")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([a-z]+)\W*")

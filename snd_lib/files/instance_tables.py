@@ -14,11 +14,9 @@ from snd_lib.files.table import Table
 from snd_lib.files.times import calendar_settings, with_numbers
 from snd_lib.network.instance import Instance
 from snd_lib.periodic.instance import PeriodicInstance
-from snd_lib.routing.demand.instance import Deliveries
-from snd_lib.routing.orders.instance import OrderBook
 from snd_lib.synchromodal.instance import Hinterland
 
-AnyInstance = Instance | PeriodicInstance | Hinterland | Deliveries | OrderBook
+AnyInstance = Instance | PeriodicInstance | Hinterland | routing.RoutingInstance
 REQUIRED_TABLES = ("arcs", "commodities")
 ANY_ARCS = Columns(
     timed_tables.TABLES["arcs"].required, (*periodic_tables.TELLTALES, *hinterland_tables.TELLTALES)

@@ -70,7 +70,7 @@ def parse_plan(fields: Mapping[str, Any]) -> AnyPlan:
         ]
         scenarios = [Scenario(**each) for each in fields.get("scenarios", ())]
         return FleetPlan(fields["vehicles"], timetables, fields["promise"], scenarios)
-    if isinstance(fields["routes"], list):
+    if "tours" in fields or "windows" in fields or isinstance(fields["routes"], list):
         return routing.parse_plan(fields)
     if "scenarios" not in fields:
         return Plan(_routes(fields))

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -25,9 +25,11 @@ from snd_lib.periodic.check import check as check_periodic
 from snd_lib.periodic.generate import RECIPE
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.plan import PeriodicPlan
-from snd_lib.routing import demand, orders
+from snd_lib.routing import consistent, demand, orders, windows
+from snd_lib.routing.consistent.recipe import RECIPE as ROUNDS_RECIPE
 from snd_lib.routing.demand.recipe import RECIPE as DEMAND_RECIPE
 from snd_lib.routing.orders.recipe import RECIPE as ORDERS_RECIPE
+from snd_lib.routing.windows.recipe import RECIPE as WINDOWS_RECIPE
 from snd_lib.synchromodal.check import check as check_hinterland
 from snd_lib.synchromodal.generate import RECIPE as HINTERLAND_RECIPE
 from snd_lib.synchromodal.instance import Hinterland
@@ -45,6 +47,16 @@ _RECIPES: dict[type, Iterable[str]] = {
     HinterlandPlan: HINTERLAND_RECIPE,
     demand.RoutePlan: DEMAND_RECIPE,
     orders.OrderPlan: ORDERS_RECIPE,
+    consistent.TourPlan: ROUNDS_RECIPE,
+    windows.WindowPlan: WINDOWS_RECIPE,
+}
+_CHECKERS: dict[tuple[type, type], Callable[[Any, Any], Verdict]] = {
+    (PeriodicInstance, PeriodicPlan): check_periodic,
+    (Hinterland, HinterlandPlan): check_hinterland,
+    (demand.Deliveries, demand.RoutePlan): demand.check,
+    (orders.OrderBook, orders.OrderPlan): orders.check,
+    (consistent.Rounds, consistent.TourPlan): consistent.check,
+    (windows.Replenishment, windows.WindowPlan): windows.check,
 }
 
 
@@ -142,14 +154,8 @@ def audit(instance: AnyInstance, claim: Claim) -> Verdict:
     """The checker's verdict on a claimed plan, with any fault in its claimed cost."""
     if claim.plan is None:
         return Verdict(("The result holds no plan.",), {}, math.inf)
-    if isinstance(instance, PeriodicInstance) and isinstance(claim.plan, PeriodicPlan):
-        verdict = check_periodic(instance, claim.plan)
-    elif isinstance(instance, Hinterland) and isinstance(claim.plan, HinterlandPlan):
-        verdict = check_hinterland(instance, claim.plan)
-    elif isinstance(instance, demand.Deliveries) and isinstance(claim.plan, demand.RoutePlan):
-        verdict = demand.check(instance, claim.plan)
-    elif isinstance(instance, orders.OrderBook) and isinstance(claim.plan, orders.OrderPlan):
-        verdict = orders.check(instance, claim.plan)
+    if checker := _CHECKERS.get((type(instance), type(claim.plan))):
+        verdict = checker(instance, claim.plan)
     elif not isinstance(instance, Instance) or not isinstance(claim.plan, Plan | FleetPlan):
         verdict = Verdict(("The plan is for another kind of instance.",), {}, math.inf)
     elif isinstance(claim.plan, FleetPlan):

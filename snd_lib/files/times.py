@@ -119,7 +119,7 @@ def _require_one_kind(instants: Sequence[Cell]) -> None:
         if kind(cell) != kind(model):
             raise InputError(
                 f"{cell}, which is {kind(cell)}, while '{model.stamp.text}' is {kind(model)}. "
-                "Write all releases and due times in one way."
+                "Write all points in time in one way."
             )
 
 

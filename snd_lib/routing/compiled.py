@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numpy.random import Generator
 
 from snd_lib.core.run import Run
 
@@ -25,6 +26,11 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **settings)(function))
     except RuntimeError:  # there is no folder that it may write to
         return cast(Function, numba.njit(**settings)(function))
+
+
+@compiled
+def below(rng: Generator, count: int) -> int:
+    return int(rng.random() * count)
 
 
 def drop_stale_code(package: Path) -> None:

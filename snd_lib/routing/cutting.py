@@ -16,7 +16,6 @@ from snd_lib.core.mip.backend import Floats
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import ROUNDING, Bounds, Checked, PlanT, Step
-from snd_lib.routing.layers import Layer
 
 STALL_ROUNDS, STALL_GAIN = 10, 1e-4
 MOST_CUTS = 50  # at a time
@@ -47,6 +46,16 @@ class CutStep(Step[PlanT]):
     separating: float
 
 
+class Drawn(Protocol):
+    """One copy of the graph in a model. `depot` is its last row, and `home` the id of that."""
+
+    depot: int
+    name: str
+    home: str
+
+    def weights(self, values: Floats) -> Floats: ...
+
+
 class Formulation(Protocol[PlanT]):
     """`fresh` gives the model again, without its cuts and with the same indices.
 
@@ -55,7 +64,9 @@ class Formulation(Protocol[PlanT]):
 
     instance: Any
     stops: list[str]
-    layers: list[Layer]
+
+    @property
+    def layers(self) -> Sequence[Drawn]: ...
 
     def fresh(self) -> Model: ...
 

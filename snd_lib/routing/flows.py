@@ -20,7 +20,7 @@ def subtour_cuts(layer: Layer, values: Floats) -> Iterator[Cut]:
     for customer in np.argsort(-shares, kind="stable").tolist():
         if not covered[customer]:
             supply = 2 * shares * (np.arange(len(shares)) == customer)
-            if members := _starved(weights, supply):
+            if members := starved(weights, supply):
                 covered[members] = True
                 row = (
                     layer.inside(members) <= layer.weighted(members, ones) - layer.visits[customer]
@@ -30,12 +30,12 @@ def subtour_cuts(layer: Layer, values: Floats) -> Iterator[Cut]:
 
 def fractional_cuts(layer: Layer, values: Floats, fills: Floats) -> Iterator[Cut]:
     """(2.13m) and (3.15), likewise. `fills` are the demands as shares of a vehicle."""
-    if members := _starved(layer.weights(values), 2 * fills * layer.shares(values)):
+    if members := starved(layer.weights(values), 2 * fills * layer.shares(values)):
         row = layer.inside(members) <= layer.weighted(members, 1 - fills)
         yield Cut("fractional", members, row)
 
 
-def _starved(weights: Floats, supply: Floats) -> list[int]:
+def starved(weights: Floats, supply: Floats) -> list[int]:
     """The set whose supply most exceeds the edges that leave it, if that is worth a cut."""
     left, parent, queue = supply.copy(), *np.zeros((2, len(weights)), dtype=np.int64)
     _drain(weights.copy(), left, parent, queue)

@@ -66,14 +66,18 @@ def unknown(what: str, id: str, known: Collection[str]) -> str:
 
 def distances(instance: Any) -> Floats:
     """Those of the roads if there are any, and otherwise straight lines, rounded as stated."""
-    require_choice("rounding", instance.rounding, ROUNDINGS)
-    matrix = _by_road(instance) if instance.roads else _straight(instance)
-    if instance.rounding == "nearest":
-        matrix = np.floor(matrix + 0.5)
-    elif instance.rounding == "up":
-        matrix = np.ceil(matrix - 1e-9) + 0.0
+    matrix = rounded(
+        _by_road(instance) if instance.roads else _straight(instance), instance.rounding
+    )
     matrix.flags.writeable = False
     return matrix
+
+
+def rounded(lengths: Floats, rounding: str) -> Floats:
+    require_choice("rounding", rounding, ROUNDINGS)
+    if rounding == "nearest":
+        return np.floor(lengths + 0.5)
+    return np.ceil(lengths - 1e-9) + 0.0 if rounding == "up" else lengths
 
 
 def _straight(instance: Any) -> Floats:

@@ -1,5 +1,6 @@
 """Figures in one style, and the stepper widget. Each drawing returns a matplotlib Figure."""
 
+from snd_lib.viz.arrival_times import arrivals
 from snd_lib.viz.cells import cell_step
 from snd_lib.viz.convergence import convergence, network_size
 from snd_lib.viz.ddd import ddd_step
@@ -24,6 +25,7 @@ __all__ = [
     "Levers",
     "Releases",
     "Stepper",
+    "arrivals",
     "barges",
     "cell_step",
     "convergence",

@@ -1,31 +1,23 @@
 """A step of a periodic method: the timetable in hand and, in branch-and-price, the tree."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from snd_lib.core.numbers import show
+from snd_lib.core.trees import Twig
 from snd_lib.periodic.plan import Ride
 from snd_lib.periodic.search import PeriodicStep, TreeNode
 from snd_lib.viz.style import (
     BLUE,
-    FAINT,
-    GREEN,
-    GREY,
-    INK,
     PURPLE,
-    RED,
     figure,
     key,
     legend,
-    literal,
 )
+from snd_lib.viz.trees import draw_tree, fate_keys
 from snd_lib.viz.weekly import MOST_LABELS, Sheet, height_for
 
-FATES = {"open": "white", "branched": FAINT, "whole": GREEN, "pruned": RED}
-MOST_LABELLED_NODES = 21
 MOST_LISTED = 6
 
 
@@ -45,12 +37,10 @@ def periodic_step(step: PeriodicStep) -> Figure:
     if tree:
         halves = canvas.add_gridspec(1, 2)
         ax.set_subplotspec(halves[0])
-        _draw_tree(canvas.add_subplot(halves[1]), tree, step.node)
+        twigs = {id: _twig(node) for id, node in tree.items()}
+        draw_tree(canvas.add_subplot(halves[1]), twigs, step.node, "no plan", digits=1)
         keys.append(key("new column", color="#F0E442", lw=6))
-        keys += [
-            key(fate, ls="", marker="o", ms=9, mfc=colour, color=INK)
-            for fate, colour in FATES.items()
-        ]
+        keys += fate_keys("whole")
     legend(ax, keys, columns=7)
     return canvas
 
@@ -76,42 +66,9 @@ def _some(items: Sequence[str], between: str) -> str:
     return between.join([*items[:MOST_LISTED], *["…"] * (len(items) > MOST_LISTED)])
 
 
-def _draw_tree(ax: Axes, tree: Mapping[int, TreeNode], current: int | None) -> None:
-    """The tree lies on its side, which leaves room for each branch's rule."""
-    places, labelled = _layout(tree), len(tree) <= MOST_LABELLED_NODES
-    for node in tree.values():
-        x, y = places[node.id]
-        if node.parent is not None:
-            px, py = places[node.parent]
-            ax.plot([px, px, x], [py, y, y], color=GREY, lw=1, zorder=1)
-        ring = {"edgecolors": INK, "linewidths": 2.5 if node.id == current else 0.6}
-        ax.scatter(x, y, s=190 if labelled else 14, color=FATES[node.fate], zorder=2, **ring)  # type: ignore[arg-type]
-        if labelled:
-            ink = "white" if node.fate in ("whole", "pruned") else INK
-            ax.text(x, y, str(node.id), ha="center", va="center_baseline", fontsize=8, color=ink)
-            ax.text(x + 0.45, y, literal(_rule(node)), va="center_baseline", fontsize=8)
-    title = "Search tree" + ", with each node's bound" * labelled
-    ax.set_title(title, loc="left", fontsize=11, fontweight="bold")
-    ax.set_xlim(-0.5, max(10, max(x for x, _ in places.values()) + 6 * labelled + 1))
-    ax.set_ylim(max(len(tree), 11) - 0.3, -0.7)
-    ax.set_axis_off()
-
-
-def _rule(node: TreeNode) -> str:
+def _twig(node: TreeNode) -> Twig:
     what = "{}→{}, day {}".format(*node.service) if node.service else "fleet"
     rule = "root" if node.parent is None else f"{what} {node.sense} {node.limit}"
-    return f"{rule}: {show(round(node.bound, 1)) if node.bound < float('inf') else 'no plan'}"
-
-
-def _layout(tree: Mapping[int, TreeNode]) -> dict[int, tuple[int, int]]:
-    """Depth across, and one line for each node."""
-    children: dict[int | None, list[int]] = defaultdict(list)
-    for node in tree.values():
-        children[node.parent].append(node.id)
-    places: dict[int, tuple[int, int]] = {}
-    stack = [(0, 0)]
-    while stack:
-        id, depth = stack.pop()
-        places[id] = depth, len(places)
-        stack += [(child, depth + 1) for child in reversed(children[id])]
-    return places
+    return Twig(
+        node.id, node.parent, rule, node.bound, "solved" if node.fate == "whole" else node.fate
+    )

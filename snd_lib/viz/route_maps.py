@@ -137,13 +137,18 @@ def positions(instance: Any) -> Points:
     if all(place.x is not None for place in places):
         return {place.id: (place.x, place.y) for place in places}
     centring = np.eye(len(places)) - 1 / len(places)
-    sizes, axes = np.linalg.eigh(-centring @ instance.distances**2 @ centring / 2)
+    apart = (instance.distances + instance.distances.T) / 2
+    sizes, axes = np.linalg.eigh(-centring @ apart**2 @ centring / 2)
     layout = axes[:, :-3:-1] * np.sqrt(abs(sizes[:-3:-1]))
     return {place.id: (x, y) for place, (x, y) in zip(places, layout.tolist(), strict=True)}
 
 
 def draw_places(
-    ax: Axes, instance: Any, points: Points, named: Iterable[str] | None = None
+    ax: Axes,
+    instance: Any,
+    points: Points,
+    named: Iterable[str] | None = None,
+    crowded: float = CROWDED,
 ) -> None:
     """named: the customers to show in full. The others are faint."""
     shown = [c.id for c in instance.customers] if named is None else list(named)
@@ -157,7 +162,7 @@ def draw_places(
         )
     for depot in instance.depots:
         ax.plot(*points[depot.id], "s", color=INK, markersize=9, zorder=4)
-    labelled, room = list[str](), CROWDED * np.ptp(list(points.values()), axis=0).max()
+    labelled, room = list[str](), crowded * np.ptp(list(points.values()), axis=0).max()
     for id in shown if len(shown) <= MOST_LABELS else ():
         if any(math.dist(points[id], points[other]) <= room for other in labelled):
             continue
@@ -179,12 +184,24 @@ def draw_places(
 
 
 def draw_route(
-    ax: Axes, points: Points, stops: Sequence[str], colour: str, heavy: bool = False
+    ax: Axes,
+    points: Points,
+    stops: Sequence[str],
+    colour: str,
+    heavy: bool = False,
+    arrow: bool = False,
 ) -> None:
+    """The `arrow` is on the longest leg."""
     for i, j in pairwise(stops):
         ax.plot(
             *zip(points[i], points[j], strict=True), color=colour, linewidth=3 if heavy else 1.4
         )
+    if arrow:
+        tail, head = np.array(
+            max(pairwise(map(points.__getitem__, stops)), key=lambda leg: math.dist(*leg))
+        )
+        look = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", 0.4 * tail + 0.6 * head, 0.41 * tail + 0.59 * head, arrowprops=look)
 
 
 def place_keys() -> list[Any]:

@@ -13,6 +13,7 @@ from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Step
 from snd_lib.periodic.search import PeriodicStep
+from snd_lib.routing.arrivals.record import NodeStep
 from snd_lib.routing.cutting import CutStep
 from snd_lib.routing.demand.plan import RouteStep
 from snd_lib.routing.orders.simulate import Day as OrderDay
@@ -21,7 +22,17 @@ from snd_lib.travel_times.evaluate import Replay
 from snd_lib.travel_times.referee import DuelStep
 from snd_lib.vehicle_paths.duel import PathStep
 from snd_lib.vehicle_paths.evaluate import Response
-from snd_lib.viz import branching, cells, ddd, delays, fleets, hinterland, order_days, route_maps
+from snd_lib.viz import (
+    arrival_times,
+    branching,
+    cells,
+    ddd,
+    delays,
+    fleets,
+    hinterland,
+    order_days,
+    route_maps,
+)
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
 from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets, selection_slider
@@ -119,6 +130,8 @@ def _views(
         return route_maps.route_step, route_maps.describe_route_step
     if isinstance(frames[0], CutStep):
         return route_maps.cut_step, route_maps.describe_cut_step
+    if isinstance(frames[0], NodeStep):
+        return arrival_times.node_step, arrival_times.describe
     if isinstance(frames[0], OrderDay):
         return partial(order_days.order_day, days=frames), order_days.describe_day
     if isinstance(frames[0], Step):

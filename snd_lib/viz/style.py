@@ -83,4 +83,5 @@ def img_html(picture: bytes, label: str) -> str:
 
 
 def figure_html(canvas: Figure) -> str:
-    return f"<p>{img_html(png(canvas), canvas.axes[0].get_title('left'))}</p>"
+    title = canvas.get_suptitle() or canvas.axes[0].get_title("left")
+    return f"<p>{img_html(png(canvas), title)}</p>"

@@ -25,6 +25,7 @@ _OWN = {
 }
 TABLES = _OWN | set_tables.TABLES
 REQUIRED = ("customers", "depots", "vehicles")
+GENERATOR = "deliveries"
 _KINDS = {"customers": Customer, "vehicles": VehicleType, "access": Access, **place_tables.KINDS}
 
 

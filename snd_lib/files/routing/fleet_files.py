@@ -7,6 +7,7 @@ from pathlib import Path
 from snd_lib.core.errors import InputError
 from snd_lib.files.routing.demand_tables import from_tables
 from snd_lib.files.routing.tsplib import Document
+from snd_lib.files.routing.tsplib_metrics import ROUNDINGS
 from snd_lib.files.table import Row, Table
 from snd_lib.routing.demand.instance import Deliveries
 
@@ -16,15 +17,12 @@ _TYPE_SECTIONS = {
     "distance_cost": "COST_COEFFICIENTS",
     "count": "VEHICLES_AVAILABLE",
 }
-_ROUNDINGS = {"EUC_2D": "nearest", "CEIL_2D": "up", "EXACT_2D": "none", "EXPLICIT": "none"}
-_KNOWN_SECTIONS = ("NODE_COORD", "DEMAND", "DEPOT", "EDGE_WEIGHT", "DISPLAY_DATA")
 _TRUCKS = re.compile(r"no of trucks\s*:\s*(\d+)", re.IGNORECASE)
 
 
-def read_fleet_file(path: Path, text: str) -> Deliveries:
-    document = Document(path, text)
-    _require_modelled(document)
-    metric, mixed = document.word("EDGE_WEIGHT_TYPE"), document.word("TYPE") == "HVRP"
+def read_fleet_file(path: Path, document: Document) -> Deliveries:
+    document.refuse("DISTANCE", "SERVICE_TIME")
+    metric, mixed = document.metric(ROUNDINGS), document.word("TYPE") == "HVRP"
     mixed |= any(key in document.parts for key in _TYPE_SECTIONS.values())
     demands = document.by_node("DEMAND_SECTION", "demand")
     nodes = {id: Row(place, {"id": id, **cells}) for id, (place, cells) in demands.items()}
@@ -34,39 +32,16 @@ def read_fleet_file(path: Path, text: str) -> Deliveries:
                 raise InputError(f"{place}: node {id} has no demand. Correct its number.")
             Table(str(path), [Row(place, cells)]).require_numbers("x", "y")
             nodes[id] = Row(nodes[id].place, {**nodes[id].cells, **cells})
-    ids, depots = list(nodes), _depots(document, list(nodes))
+    ids, depots = list(nodes), document.depots(list(nodes))
     rows = {
         "depots": [nodes[id] for id in depots],
         "customers": [row for id, row in nodes.items() if id not in depots],
         "vehicles": _types(document) if mixed else _one_type(document, depots),
-        "roads": [
-            Row(place, {"origin": ids[i], "destination": ids[j], "distance": weight})
-            for place, i, j, weight in (document.weights() if metric == "EXPLICIT" else ())
-        ],
+        "roads": document.roads(ids) if metric == "EXPLICIT" else [],
     }
     instance = from_tables(str(path), {t: Table(str(path), r) for t, r in rows.items()}, path.stem)
     # The mixed-fleet files say EUC_2D, but every published result is for unrounded distances.
-    return replace(instance, rounding="none" if mixed else _ROUNDINGS[metric])
-
-
-def _require_modelled(document: Document) -> None:
-    if "DEMAND_SECTION" not in document.parts and document.word("TYPE") in ("TSP", "ATSP"):
-        raise InputError(f"{document.path}: it has no demands. Give a CVRPLIB file.")
-    for key, part in document.parts.items():
-        unknown = key.endswith("_SECTION") and key.removesuffix("_SECTION") not in _KNOWN_SECTIONS
-        if unknown or key in ("DISTANCE", "SERVICE_TIME"):
-            raise InputError(f"{part.place}: the model has no {key}. Remove it to solve without.")
-    place = document.part("EDGE_WEIGHT_TYPE").place
-    if document.word("EDGE_WEIGHT_TYPE") not in _ROUNDINGS:
-        raise InputError(f"{place}: unknown weights. Use one of: {', '.join(_ROUNDINGS)}.")
-
-
-def _depots(document: Document, ids: list[str]) -> list[str]:
-    stated = document.numbers("DEPOT_SECTION") if "DEPOT_SECTION" in document.parts else []
-    for place, id in stated:
-        if id != "-1" and id not in ids:
-            raise InputError(f"{place}: there is no node {id}. Give the depot's number.")
-    return list(dict.fromkeys(id for _, id in stated if id != "-1")) or ids[:1]
+    return replace(instance, rounding="none" if mixed else ROUNDINGS[metric])
 
 
 def _one_type(document: Document, depots: list[str]) -> list[Row]:

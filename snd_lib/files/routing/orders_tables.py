@@ -30,6 +30,7 @@ TABLES = {
     **place_tables.TABLES,
 }
 REQUIRED = ("customers", "depots", "settings")
+GENERATOR = "orders"
 _NEEDED = ("vehicles", "capacity", "horizon")
 _KINDS = {"customers": Customer, "pending": Pending, "budgets": Budget, **place_tables.KINDS}
 
@@ -40,7 +41,8 @@ def from_tables(source: str, tables: Mapping[str, Table], name: str) -> OrderBoo
         if setting not in stated:
             raise InputError(
                 f"{tables['settings'].source}: the setting {setting} is missing. An order book "
-                "needs vehicles, capacity and horizon; deliveries need a table of vehicles."
+                "needs vehicles, capacity and horizon; deliveries need a table of vehicles, "
+                "consistent tours one of visits, and time windows one of scenarios."
             )
     rows = {table: build(kind, tables.get(table), TABLES[table]) for table, kind in _KINDS.items()}
     fields: dict[str, Any] = {"name": name} | rows | stated

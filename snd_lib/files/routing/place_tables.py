@@ -8,6 +8,7 @@ from snd_lib.core.numbers import number
 from snd_lib.files import settings
 from snd_lib.files.headers import Columns
 from snd_lib.files.table import parse_number
+from snd_lib.routing.arrivals.roads import Road as TimedRoad
 from snd_lib.routing.places import ROUNDINGS, Depot, Road
 
 TABLES = {
@@ -16,6 +17,8 @@ TABLES = {
     "settings": settings.COLUMNS,
 }
 KINDS = {"depots": Depot, "roads": Road}
+TIMED_TABLES = TABLES | {"roads": TABLES["roads"]._replace(optional=("travel_time",))}
+TIMED_KINDS = KINDS | {"roads": TimedRoad}
 CUSTOMER_ID = {"id": "customer customer_id client"}
 
 

@@ -4,12 +4,26 @@ from collections.abc import Collection
 from types import ModuleType
 
 from snd_lib.core.errors import InputError
-from snd_lib.files.routing import demand_tables, orders_tables
+from snd_lib.files.routing import consistent_tables, demand_tables, orders_tables, windows_tables
+from snd_lib.routing.consistent.instance import Rounds
 from snd_lib.routing.demand.instance import Deliveries
 from snd_lib.routing.orders.instance import OrderBook
+from snd_lib.routing.windows.instance import Replenishment
 
-FAMILIES = {Deliveries: demand_tables, OrderBook: orders_tables}
+RoutingInstance = Deliveries | OrderBook | Rounds | Replenishment
+FAMILIES = {
+    Deliveries: demand_tables,
+    OrderBook: orders_tables,
+    Rounds: consistent_tables,
+    Replenishment: windows_tables,
+}
 NAMES = tuple({table: None for family in FAMILIES.values() for table in family.TABLES})
+_TELLTALES = {
+    "vehicles": (demand_tables, "one day's deliveries"),
+    "pending": (orders_tables, "an order book, whose fleet is in the settings"),
+    "budgets": (orders_tables, "an order book, whose fleet is in the settings"),
+    "visits": (consistent_tables, "consistent tours"),
+}
 
 
 def is_routing(tables: Collection[str]) -> bool:
@@ -17,18 +31,22 @@ def is_routing(tables: Collection[str]) -> bool:
 
 
 def family_of(source: object, tables: Collection[str]) -> ModuleType:
-    over_days = [table for table in ("pending", "budgets") if table in tables]
-    if over_days and "vehicles" in tables:
+    told = {_TELLTALES[table]: table for table in reversed(_TELLTALES) if table in tables}
+    if len(told) > 1:
+        *_, ((_, other), second), ((_, one), first) = told.items()
         raise InputError(
-            f"{source}: vehicles is for one day's deliveries, and {over_days[0]} for an order "
-            "book, whose fleet is in the settings. Remove one of them."
+            f"{source}: {first} is for {one}, and {second} for {other}. Remove one of them."
         )
-    by_settings = "settings" in tables and "vehicles" not in tables
-    family = orders_tables if over_days or by_settings else demand_tables
+    if told:
+        ((family, _),) = told
+    elif "windows" in tables or ("scenarios" in tables and "settings" in tables):
+        family = windows_tables
+    else:
+        family = orders_tables if "settings" in tables else demand_tables
     for table in family.REQUIRED:
         if table not in tables:
             raise InputError(
                 f"{source}: there is no table {table}. Add it, or start from `snd generate "
-                f"{'orders' if family is orders_tables else 'deliveries'}`."
+                f"{family.GENERATOR}`."
             )
     return family

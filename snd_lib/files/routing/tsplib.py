@@ -1,17 +1,20 @@
 """The TSPLIB layout: lines like KEY : VALUE, and sections of numbers under a keyword."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import whole_number
-from snd_lib.files.table import located, parse_number
+from snd_lib.files.table import Row, located, parse_number
 from snd_lib.routing.places import MOST_PLACES
 
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\s*(?:[:=](.*)|\s+(.*))?$")
 _DIMENSION = re.compile(r"^\s*DIMENSION\b", re.IGNORECASE | re.MULTILINE)
+_SECTIONS = [
+    f"{name}_SECTION" for name in ("NODE_COORD", "DEMAND", "DEPOT", "EDGE_WEIGHT", "DISPLAY_DATA")
+]
 # The columns that each row of a matrix lists. A triangle by columns is the other one by rows.
 _SPANS = {
     "FULL_MATRIX": lambda row, n: range(n),
@@ -93,7 +96,8 @@ class Document:
         rows = {}
         for at, (id, *cells) in lines:
             if len(cells) != len(fields):
-                raise InputError(f"{at}: expected the node's number and {' and '.join(fields)}.")
+                what = " and ".join(fields) if len(fields) < 3 else f"{len(fields)} numbers"
+                raise InputError(f"{at}: expected the node's number and {what}.")
             if id in rows:
                 raise InputError(f"{at}: node {id} has a second line in {key}. Remove one.")
             rows[id] = at, dict(zip(fields, cells, strict=True))
@@ -104,8 +108,27 @@ class Document:
             )
         return rows
 
-    def weights(self) -> Iterator[tuple[str, int, int, str]]:
-        """The place, the row, the column and the text of each explicit weight off the diagonal."""
+    def metric(self, known: Collection[str]) -> str:
+        place = self.part("EDGE_WEIGHT_TYPE").place
+        if (metric := self.word("EDGE_WEIGHT_TYPE")) not in known:
+            raise InputError(f"{place}: unknown weights. Use one of: {', '.join(known)}.")
+        return metric
+
+    def refuse(self, *keys: str) -> None:
+        """These keywords, and the sections that no model has."""
+        for key, (place, _, _) in self.parts.items():
+            if key in keys or (key.endswith("_SECTION") and key not in _SECTIONS):
+                raise InputError(f"{place}: the model has no {key}. Remove it to solve without.")
+
+    def depots(self, ids: Sequence[str]) -> list[str]:
+        stated = self.numbers("DEPOT_SECTION") if "DEPOT_SECTION" in self.parts else []
+        for place, id in stated:
+            if id != "-1" and id not in ids:
+                raise InputError(f"{place}: there is no node {id}. Give the depot's number.")
+        return list(dict.fromkeys(id for _, id in stated if id != "-1")) or [ids[0]]
+
+    def roads(self, ids: Sequence[str]) -> list[Row]:
+        """The explicit weights off the diagonal."""
         place = self.part("EDGE_WEIGHT_FORMAT").place
         if (span := _SPANS.get(self.word("EDGE_WEIGHT_FORMAT"))) is None:
             raise InputError(f"{place}: unknown format. Use one of: {', '.join(_SPANS)}.")
@@ -116,6 +139,8 @@ class Document:
                 f"{self.part('EDGE_WEIGHT_SECTION').place}: {len(cells)} weights follow, and this "
                 f"format has {len(pairs)}. Correct the format, or restore the missing ones."
             )
-        for (i, j), (at, cell) in zip(pairs, cells, strict=True):
-            if i != j:
-                yield at, i, j, cell
+        return [
+            Row(at, {"origin": ids[i], "destination": ids[j], "distance": cell})
+            for (i, j), (at, cell) in zip(pairs, cells, strict=True)
+            if i != j
+        ]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from snd_lib.core.mip.backend import Floats
-from snd_lib.routing.compiled import compiled
+from snd_lib.routing.compiled import below, compiled
 from snd_lib.routing.demand.loads import load
 from snd_lib.routing.demand.problem import Arrays
 from snd_lib.routing.demand.search.state import (
@@ -42,11 +42,6 @@ class Bench(NamedTuple):
 def new_bench(state: State) -> Bench:
     n, (slots, width) = len(state.route_of), state.sums.shape
     return Bench(np.arange(n), np.zeros(n), np.zeros(slots, dtype=np.int64), np.zeros(width))
-
-
-@compiled
-def below(rng: Generator, count: int) -> int:
-    return int(rng.random() * count)
 
 
 @compiled

@@ -1,0 +1,1 @@
+"""The exact subsolver, and the direct model."""
