@@ -56,6 +56,12 @@ SLIPS = {
     "14.1": (">= confidence))", ">= confidence)) + 1", "one less already holds"),
     "14.2": (", reverse=True", "", "harder to pack"),
     "14.3": (">= bins", ">= vehicles + 1", "cannot fit"),
+    "15.1": ("middle - spread / 2", "middle", "fit neither child"),
+    "15.2": ("else -other", "else other", "no shift keeps"),
+    "15.3": ("if floors == before", "if True", "too far apart"),
+    "16.1": ("min(*arrivals, closes - width)", "min(arrivals)", "outside the opening hours"),
+    "16.2": ("return max(", "return min(", "keeps both"),
+    "16.3": (" / probabilities[s]", "", "give up too soon"),
     "00.4": ("alone - cost(mine)", "cost(mine)", "their difference"),
     "01.4": ("snd.solve(smaller", "snd.solve(mine", "as it stands"),
     "02.4": (" - cost(mine)", "", "their difference"),
@@ -75,6 +81,8 @@ SLIPS = {
     "12.4": ("two - one", "two", "their difference"),
     "13.4": ("robust - usual", "robust", "their difference"),
     "14.4": ("safe - hopeful", "safe", "their difference"),
+    "15.4": ("strict - patient", "strict", "their difference"),
+    "16.4": ("early - best", "early", "their difference"),
 }
 
 

@@ -34,7 +34,7 @@ def orders_job(case: Case, method: str, options: Options, **settings: Setting) -
 
 def measure_demand(instance: demand.Deliveries, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = {**settings, "progress": False}
-    return _measured(demand.solve(instance, method, **options))
+    return measured(demand.solve(instance, method, **options))
 
 
 def measure_orders(book: orders.OrderBook, method: str, settings: Settings) -> Measured:
@@ -43,7 +43,7 @@ def measure_orders(book: orders.OrderBook, method: str, settings: Settings) -> M
     if method == "simulation":
         return Measured("feasible", _simulated(book, options))
     if method != "roots":
-        return _measured(orders.solve(book, method, **options, progress=False))
+        return measured(orders.solve(book, method, **options, progress=False))
     result, gaps = orders.solve(book, **options, progress=False), dict[str, float | None]()
     for name, families in ROOTS.items() if result.objective else ():
         options["cuts"] = families
@@ -51,10 +51,10 @@ def measure_orders(book: orders.OrderBook, method: str, settings: Settings) -> M
         at_root = takewhile(lambda s: isinstance(s, CutStep) and s.activity != "branching", steps)
         percent = [100 * (1 - s.bounds.lower / (result.objective or 1)) for s in at_root]
         gaps |= {"G0": percent[1], name: percent[-1]} if len(percent) > 1 else {}
-    return Measured(result.status, {**_measured(result).measures, **gaps})
+    return Measured(result.status, {**measured(result).measures, **gaps})
 
 
-def _measured(result: Result[Any, Any]) -> Measured:
+def measured(result: Result[Any, Any]) -> Measured:
     measures = {name: getattr(result, name) for name in ("objective", "bound", "gap", "seconds")}
     final = (mark.seconds for mark in result.history if mark.objective == result.objective)
     measures["seconds to best"] = next(final, None)

@@ -23,9 +23,8 @@ from snd_lib.routing.consistent import recipe as rounds_recipe
 from snd_lib.routing.consistent.solve import FORMULATIONS
 from snd_lib.routing.consistent.solve import METHODS as TOUR_METHODS
 from snd_lib.routing.windows import recipe as shops_recipe
+from snd_lib.routing.windows.generate import FRESH_SEED
 from snd_lib.routing.windows.solve import METHODS as WINDOW_METHODS
-
-FRESH_SEED = 1_000_000  # added to that of the scenarios, so that a test's are new
 
 
 def register(problems: Commands) -> None:

@@ -17,7 +17,7 @@ from snd_lib.network.expanded import TimeExpandedNetwork
 from snd_lib.network.generate import teaching_network, with_holding
 from snd_lib.network.instance import Instance
 from snd_lib.network.ticks import Ticks
-from snd_lib.routing import demand, orders
+from snd_lib.routing import consistent, demand, orders, windows
 
 EXACT: dict[str, Any] = {"gap": 0, "solver": "highs", "progress": False}
 TOLERANCE = 0.01
@@ -145,6 +145,17 @@ def _insurance(network: Instance) -> tuple[float, float]:
     return two - one, two
 
 
+def _patience(rounds: consistent.Rounds) -> tuple[float, float]:
+    strict = _cost(rounds, consistent.solve)
+    return strict - _cost(replace(rounds, waiting=True), consistent.solve), strict
+
+
+def _first_come(shops: windows.Replenishment) -> tuple[float, float]:
+    wished = {id: own[0] for id, own in shops.candidates.items()}
+    early = _cost(shops, windows.evaluate, windows=wished)
+    return early - _cost(shops, windows.solve), early
+
+
 def _any_two(shops: demand.Deliveries) -> tuple[float, float]:
     uncertain = demand.with_set(shops, "cardinality", alpha=0.25, beta=2 / len(shops.customers))
     return (robust := _cost(uncertain, demand.solve)) - _cost(shops, demand.solve), robust
@@ -255,5 +266,17 @@ QUESTIONS = {
         _room_for_calls,
         _DIFFERENCE,
         'orders.solve(mine, "deterministic") ignores new orders. The default model does not.',
+    ),
+    "15": Question(
+        partial(consistent.random_rounds, 8),
+        _patience,
+        _DIFFERENCE,
+        "replace(mine, waiting=True) lets the van wait. Solve before and after.",
+    ),
+    "16": Question(
+        partial(windows.random_replenishment, 8, discrete=True),
+        _first_come,
+        _DIFFERENCE,
+        "mine.candidates lists each shop's windows. windows.evaluate prices a choice of them.",
     ),
 }

@@ -1,7 +1,7 @@
 """Testing what a paper concludes from its numbers, on our own runs."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -68,5 +68,5 @@ def basis_of(runs: pd.DataFrame, size: int | None = None) -> Basis:
     return Basis(runs["instance"].nunique(), size, kind, float(runs["time_limit"].max()), failed)
 
 
-def listed(quantity: str, values: Mapping[Hashable, float]) -> str:
+def listed(quantity: str, values: Mapping[Any, float]) -> str:
     return f"{quantity}: " + ", ".join(f"{v:z.2f} ({name})" for name, v in values.items())

@@ -7,12 +7,12 @@ import pandas as pd
 from snd_lib.campaign.table import Runs
 from snd_lib.reproduce.claims import basis_of
 from snd_lib.reproduce.findings import OURS, TIMES, Finding, Row, judge, not_run
+from snd_lib.reproduce.summaries import with_columns
 
 
 def with_plans(runs: Runs, columns: Sequence[str]) -> pd.DataFrame:
     """The runs that gave a plan, with these columns even if there are none."""
-    wanted = {*runs.table, *columns, "method", "status", "objective", "gap", "seconds"}
-    table = runs.table.reindex(columns=sorted(wanted))
+    table = with_columns(runs.table, *columns)
     return table[table["objective"].notna()].assign(**{"gap %": 100 * table["gap"]})
 
 

@@ -37,10 +37,7 @@ def arrivals(
     """
     if not isinstance(instance, Rounds | Replenishment):
         raise InputError(f"Expected Rounds or a Replenishment, not {type(instance).__name__}.")
-    if isinstance(plan, TourPlan):
-        routes: Timed = {day: [tour] for day, tour in plan.tours.items()}
-    else:
-        routes = plan.routes if plan else {}
+    routes = _routes(plan)
     canvas, chart, _ = _canvas(instance, routes, title or instance.name, False)
     windows = plan.windows if isinstance(plan, WindowPlan) else {}
     legend(chart, _chart(chart, instance, routes, windows), columns=8)
@@ -50,13 +47,15 @@ def arrivals(
 def node_step(step: NodeStep[Any]) -> Figure:
     """The node's routes and arrivals, beside the tree. The last step shows the best plan."""
     instance, routes, best = step.instance, step.routes, step.bounds.best
-    if step.node < 0 and best:
-        routes = getattr(best.plan, "routes", None) or {d: [t] for d, t in best.plan.tours.items()}
+    kept = _routes(best.plan if best else None)
+    routes = kept if step.node < 0 else routes
     title = f"Node {step.node}" if step.node >= 0 else "The best plan"
     canvas, chart, side = _canvas(instance, routes, title, True)
     assert side is not None
     draw_tree(side, step.tree.nodes(), step.node, "too dear")
     handles = _chart(chart, instance, routes, {}, step.limits, step.culprits)
+    span = [stop.arrive for own in kept.values() for route in own for stop in route]
+    chart.plot(span, [0] * len(span), linestyle="")  # so that a pruned node keeps the scale
     legend(chart, [*handles, *fate_keys()], columns=6)
     return canvas
 
@@ -65,6 +64,12 @@ def describe(step: NodeStep[Any]) -> list[str]:
     upper, lower = step.bounds.upper, step.bounds.lower
     best = f"Best plan {show(upper)}" if upper < math.inf else "No plan yet"
     return [step.event, best + f", lower bound {show(lower)}" * (lower > -math.inf) + "."]
+
+
+def _routes(plan: TourPlan | WindowPlan | None) -> Timed:
+    if isinstance(plan, TourPlan):
+        return {day: [tour] for day, tour in plan.tours.items()}
+    return plan.routes if plan else {}
 
 
 def _canvas(
@@ -84,7 +89,9 @@ def _canvas(
         for route in own:
             draw_route(ax, points, (depot, *(id for id, _ in route), depot), colour, arrow=True)
         driven = f": {show(round(sum(length(instance, r) for r in own), 1))}" * bool(own)
-        ax.set_title(literal(f"{word} " * name.isdecimal() + name[:20] + driven), fontsize=9)
+        ax.set_title(
+            literal(f"{word} " * name.isdecimal() + name[:20] + driven), fontsize=9, pad=12
+        )
     return canvas, chart, canvas.add_subplot(cells[1]) if tree else None
 
 
@@ -136,8 +143,8 @@ def _chart(
     _mark_limits(ax, rows, limits or {}, handles)
     named = len(ids) <= MOST_NAMED
     ax.set_yticks(range(len(ids) * named), [literal(id[:24]) for id in ids] * named, fontsize=8)
-    for id, label_ in zip(ids, ax.get_yticklabels(), strict=False):
-        label_.set(
+    for id, tick in zip(ids, ax.get_yticklabels(), strict=False):
+        tick.set(
             color=RED if id in culprits else INK, weight="bold" if id in culprits else "normal"
         )
     ax.set(xlabel="arrival time", ylim=(len(ids) - 0.4, -0.6))

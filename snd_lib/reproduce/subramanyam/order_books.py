@@ -1,6 +1,6 @@
 """Tables 3.1 to 3.7: how branch-and-cut fares, and what robustness costs."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -9,20 +9,25 @@ from snd_lib.campaign.job import Job
 from snd_lib.campaign.routing import INTENSITIES, PUBLISHED, orders_job
 from snd_lib.campaign.table import Runs
 from snd_lib.core.options import DEFAULT_GAP
-from snd_lib.reproduce.claims import Evidence, assess, basis_of
+from snd_lib.reproduce.claims import Evidence, assess
 from snd_lib.reproduce.entry import Comparison, Entry, Setup, more_runs
-from snd_lib.reproduce.findings import NOTHING, OTHER_DATA, OURS, Finding, Row, Value, not_run
-from snd_lib.reproduce.sources import published
+from snd_lib.reproduce.findings import OURS
 from snd_lib.reproduce.subramanyam import books
 from snd_lib.reproduce.subramanyam.order_claims import CLAIMS, prices
+from snd_lib.reproduce.summaries import (
+    Line,
+    Summary,
+    Values,
+    mean,
+    outcomes,
+    summary_rows,
+    with_columns,
+)
 
 ROOT_SETTINGS = (books.NOMINAL, ("0.5", "0.2"), ("1", "0.2"))
-COLUMNS = ["instance", "book", "pending", "beta", "alpha", "method", "cuts", "status", "objective"]
-COLUMNS += ["bound", "gap", "seconds", "separating seconds", *(f"{f} cuts" for f in PUBLISHED)]
+COLUMNS = ["book", "pending", "beta", "alpha", "cuts", "separating seconds"]
+COLUMNS += [f"{family} cuts" for family in PUBLISHED]
 LEFT_OUT = "The kit has no comb, framed capacity, multistar or hypotour cuts, and counts no nodes."
-
-Line = dict[str, str]
-Summary = Callable[[Line, pd.DataFrame], tuple[str, pd.DataFrame, Mapping[str, Value]]]
 
 
 def _jobs(table: str, setup: Setup) -> list[Job]:
@@ -39,21 +44,6 @@ def _jobs(table: str, setup: Setup) -> list[Job]:
     return jobs + [orders_job(case, "anticipative", options, cuts="all") for case in robust]
 
 
-def _mean(values: pd.Series) -> Value:
-    return float(values.mean()) if values.notna().any() else NOTHING
-
-
-def _outcomes(runs: pd.DataFrame) -> dict[str, Value]:
-    feasible = runs[runs["objective"].notna()]
-    solved, open = (
-        feasible[(feasible["status"] == "optimal") == closed] for closed in (True, False)
-    )
-    undecided = len(runs) - len(feasible) - int((runs["status"] == "infeasible").sum())
-    counts = {"runs": runs, "feasible": feasible, "solved": solved, "open": open}
-    means = {"seconds": _mean(solved["seconds"]), "gap %": _mean(100 * open["gap"])}
-    return {name: len(some) for name, some in counts.items()} | means | {"no plan": undecided}
-
-
 def _at(runs: pd.DataFrame, line: Line) -> tuple[str, pd.DataFrame]:
     """The runs with the line's β and α, which it gives up."""
     setting = {name: f"{float(line.pop(name)):g}" for name in ("beta", "alpha") if name in line}
@@ -62,19 +52,19 @@ def _at(runs: pd.DataFrame, line: Line) -> tuple[str, pd.DataFrame]:
     return ", ".join(f"{name} {value}" for name, value in setting.items()), runs
 
 
-def _by_setting(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping[str, Value]]:
+def _by_setting(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Values]:
     name, own = _at(runs, line)
-    return name, own, _outcomes(own)
+    return name, own, outcomes(own)
 
 
-def _by_size(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping[str, Value]]:
+def _by_size(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Values]:
     if (name := line.pop("pending orders")) != "All":
         least, most = map(int, name.split("-"))
         runs = runs[runs["pending"].astype(int).between(least, most)]
-    return name, runs, _outcomes(runs)
+    return name, runs, outcomes(runs)
 
 
-def _by_name(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping[str, Value]]:
+def _by_name(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Values]:
     own, cells = runs[runs["book"] == (name := line.pop("instance"))], {}
     for run in own.to_dict("records"):
         open = "NI" if pd.isna(run["objective"]) else f"({run['gap']:.1%})"
@@ -83,51 +73,40 @@ def _by_name(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping
     return name, own, cells
 
 
-def _roots(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping[str, Value]]:
+def _roots(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Values]:
     name, own = _at(runs, line)
-    return name, own, {column: _mean(own[column]) for column in line if column in own}
+    return name, own, {column: mean(own[column]) for column in line if column in own}
 
 
-def _shares(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping[str, Value]]:
+def _shares(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Values]:
     name, own = _at(runs[runs["separating seconds"].notna()], line)
     cuts = {family: own[f"{family} cuts"].sum() for family in PUBLISHED}
     cuts["subtour and fractional"] = cuts.pop("subtour") + cuts.pop("fractional")
     total = sum(cuts.values()) or 1
-    values = {"separating %": _mean(100 * own["separating seconds"] / own["seconds"])}
+    values = {"separating %": mean(100 * own["separating seconds"] / own["seconds"])}
     values |= {f"{family} %": float(100 * count / total) for family, count in cuts.items()}
     return name, own, values | {"cuts": float(total / max(len(own), 1))}
 
 
-def _by_cuts(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping[str, Value]]:
+def _by_cuts(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Values]:
     own = runs[runs["cuts"] == (name := line.pop("cuts"))]
-    return name, own, _outcomes(own)
+    return name, own, outcomes(own)
 
 
-def _prices(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Mapping[str, Value]]:
+def _prices(line: Line, runs: pd.DataFrame) -> tuple[str, pd.DataFrame, Values]:
     name, own = _at(prices(runs), line)
-    return name, own, {column: _mean(own[column]) for column in line}
-
-
-def _rows(table: str, summary: Summary, runs: pd.DataFrame, needs: str) -> Iterator[Row]:
-    for record in published(f"subramanyam/table-{table}").to_dict("records"):
-        line = {str(column): cell for column, cell in record.items()}
-        name, own, values = summary(line, runs)
-        for column, printed in line.items():
-            finding = not_run(needs)
-            if len(own):
-                finding = Finding(values.get(column, NOTHING), None, basis_of(own), OTHER_DATA)
-            yield Row(name, column, printed, {OURS: finding})
+    return name, own, {column: mean(own[column]) for column in line}
 
 
 def _compare(
     table: str, summary: Summary, notes: Sequence[str], setup: Setup, runs: Runs
 ) -> Comparison:
-    done, needs = (
-        runs.table.reindex(columns=sorted({*runs.table, *COLUMNS})),
-        more_runs(setup, runs),
-    )
+    done, needs = (with_columns(runs.table, *COLUMNS), more_runs(setup, runs))
     claims = assess(CLAIMS.get(table, ()), Evidence({OURS: done}, needs))
-    return Comparison([*_rows(table, summary, done, needs), *claims], [books.REGENERATED, *notes])
+    return Comparison(
+        [*summary_rows(f"subramanyam/table-{table}", summary, done, needs), *claims],
+        [books.REGENERATED, *notes],
+    )
 
 
 _TABLES: dict[str, tuple[str, Summary, Sequence[str]]] = {

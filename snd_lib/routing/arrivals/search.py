@@ -89,8 +89,10 @@ class Search(Generic[PlanT]):
             raise Infeasible("The search has ruled out every plan.")
         if self.bounds.best and self.tactics.exact:
             self.bounds = self.bounds.tightened(self._lower(()))
-        if self.iteration and self._shown != self.bounds:
-            yield self._step(None, None, "No open node can beat the best plan.")
+        for _, _, node in self.queue:
+            self._note(node, "open" if node.bound < self._useless else "pruned")
+        if self.nodes > 1 or self._shown != self.bounds:
+            yield self._step(None, None, "No node is left that is worth solving.")
 
     @property
     def _useless(self) -> float:

@@ -20,6 +20,7 @@ from snd_lib.routing.windows.instance import (
 
 MEAN, VARIANCE, NOISE, FACTORS = 5, 1.5, 1.5, (0.625, 1.375)
 WIDTH, SHARES, CANDIDATES = 2, (0.1, 0.6, 0.3), (3, 5, 7)
+FRESH_SEED = 1_000_000  # and above, for scenarios that only test a plan
 # The kit's choices. They give the text's mean opening time of 10.8, and its demands of about Q/6.
 SIDE, CAPACITY, DEPOT_HOURS, HOURS = 5, 30, (6, 22), ((10, 16), (8, 18), (7, 21))
 
