@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
@@ -22,7 +23,7 @@ def main() -> None:
     for family, name in ((consistent, "surgery-rounds"), (windows, "dairy-shops")):
         family.solve(snd.example(name))  # compiles
     folder = arguments.data / "contsp"
-    parts = (lambda: tours(folder), lambda: published(folder), paths, workers)
+    parts = [partial(tours, folder), partial(published, folder), partial(paths), partial(workers)]
     for name, part in zip(PARTS, parts, strict=True):
         if arguments.only in (None, name):
             part()
@@ -82,19 +83,13 @@ def paths() -> None:
 
 
 def workers() -> None:
+    """Each of 12 scenarios is routed within the windows of the first."""
     for size in (15, 35):
-        drawn = [windows.random_replenishment(size, 6, seed=seed) for seed in range(3)]
-        one, two = (
-            sum(
-                windows.solve(d, workers=n, gap=0.005, time_limit=WINDOW_LIMIT, **OPTIONS).seconds
-                for d in drawn
-            )
-            for n in (1, 2)
-        )
-        print(
-            f"{size} customers, 6 scenarios: {one:.1f} s, and {two:.1f} s with two workers",
-            flush=True,
-        )
+        shops = windows.random_replenishment(size, 12)
+        plan = windows.solve(windows.with_scenarios(shops, 1), **OPTIONS).plan
+        assert plan is not None
+        one, two = (windows.evaluate(shops, plan, workers=n, **OPTIONS).seconds for n in (1, 2))
+        print(f"{size} customers: {one:.2f} s, and {two:.2f} s with two workers", flush=True)
 
 
 if __name__ == "__main__":

@@ -125,6 +125,8 @@ def test_a_faulty_file_names_its_line(tmp_path, old, new, message):
     [
         ("surgery-rounds", "visits", "Abbey,Mon", "Abey,Mon", "line 2: .* Did you mean 'Abbey'"),
         ("surgery-rounds", "visits", "Bridge,Mon", "Abbey,Mon", "line 3: an earlier row"),
+        ("surgery-rounds", "visits", "Bridge,Mon", "Bridge,mon.", "line 3: .* one way"),
+        ("dairy-shops", "scenarios", "busy,Moor", "Busy,Moor", "line 25: .* one way"),
         ("surgery-rounds", "settings", "waiting,no", "waiting,maybe", "Write yes or no"),
         ("dairy-shops", "customers", "7,17,1,", "7,17,,", "line 2: 'Alder' has no width"),
         ("dairy-shops", "customers", "08:00,11:00", "11:00,08:00", "line 8: it closes before"),

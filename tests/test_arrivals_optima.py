@@ -112,11 +112,11 @@ def test_the_schedule_exists_exactly_if_the_differences_allow_it():
     assert 20 < sum(found) < 280
 
 
-@pytest.mark.parametrize("first", [0, 30])
+@pytest.mark.parametrize("first", [0, 40])
 def test_windows_with_unequal_probabilities(first, monkeypatch):
     monkeypatch.setattr(listing, "SMALL", first * 100)
     branched = 0
-    for seed in range(first, first + 30):
+    for seed in range(first, first + 40):
         optimum, result = best_windows(shops := small_shops(seed)), windows.solve(shops, **EXACT)
         assert value(result) == optimum, seed
         assert value(windows.solve(shops, paths=False, workers=2, **EXACT)) == optimum, seed

@@ -17,7 +17,7 @@ from snd_lib.core.run import Run
 from snd_lib.course.notebooks import select
 from snd_lib.network.check import certify
 from snd_lib.network.ticks import Ticks
-from snd_lib.routing import demand, orders
+from snd_lib.routing import consistent, demand, orders, windows
 
 ROOT = Path(__file__).parents[1]
 
@@ -76,6 +76,8 @@ def test_importing_the_kit_loads_nothing_heavy():
         synchromodal,
         demand,
         orders,
+        consistent,
+        windows,
     ],
 )
 def test_the_reference_covers_the_public_api(package):

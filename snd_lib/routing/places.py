@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -58,6 +59,17 @@ def positions(instance: Any) -> dict[str, int]:
 def require_known(table: str, row: int, what: str, id: str, known: Collection[str]) -> None:
     if id not in known:
         raise RowError(table, row, unknown(what, id, known))
+
+
+def require_one_spelling(instance: Any, table: str, column: str) -> None:
+    """For names that no other table lists, where Fri and fri would silently be two."""
+    seen: dict[str, str] = {}
+    for n, name in enumerate(getattr(row, column) for row in getattr(instance, table)):
+        first = seen.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+        if first != name:
+            raise RowError(
+                table, n, f"{column} is '{name}', and '{first}' above. Spell it one way."
+            )
 
 
 def unknown(what: str, id: str, known: Collection[str]) -> str:

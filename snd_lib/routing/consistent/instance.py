@@ -10,7 +10,7 @@ from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import counted, show
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.arrivals.roads import Road, set_matrices
-from snd_lib.routing.places import Depot, positions, require_known
+from snd_lib.routing.places import Depot, positions, require_known, require_one_spelling
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
@@ -73,6 +73,7 @@ class Rounds:
         set_matrices(self)
         if not self.visits:
             raise InputError("there are no visits. Add a row for each customer and day.")
+        require_one_spelling(self, "visits", "day")
         known, seen = {customer.id for customer in self.customers}, set()
         for n, visit in enumerate(self.visits):
             require_known("visits", n, "customer", visit.customer, known)

@@ -12,7 +12,7 @@ from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import counted, show
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.arrivals.roads import Road, set_matrices
-from snd_lib.routing.places import positions, require_known
+from snd_lib.routing.places import positions, require_known, require_one_spelling
 
 
 @dataclass(frozen=True)
@@ -189,6 +189,7 @@ class Replenishment:
     def _require_demands(self) -> None:
         if not self.scenarios:
             raise InputError("there are no scenarios. Add a row for each scenario and customer.")
+        require_one_spelling(self, "scenarios", "scenario")
         known, seen = {customer.id for customer in self.customers}, set()
         for n, row in enumerate(self.scenarios):
             require_known("scenarios", n, "customer", row.customer, known)
