@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce book trial-book bench bench-robust bench-fleets bench-periodic bench-barges bench-routes bench-arrivals
+.PHONY: lab notebooks test lint reproduce book trial-book bench bench-robust bench-fleets bench-periodic bench-barges bench-routes bench-arrivals bench-menus
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -54,6 +54,9 @@ bench-routes: $(READY)
 
 bench-arrivals: $(READY)
 	$(BIN)/python bench/arrivals.py $(DATA)
+
+bench-menus: $(READY)
+	$(BIN)/python bench/menus.py $(DATA)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"

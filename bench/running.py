@@ -38,7 +38,7 @@ class Measured(NamedTuple):
 def parse(description: str | None, parts: tuple[str, ...], needed: str = "") -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     if needed:
-        parser.add_argument("data", type=Path, help="the folder that holds ctsndp/ and canad/")
+        parser.add_argument("data", type=Path, help="the folder of benchmark sets")
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time; at most one per core")
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()

@@ -11,7 +11,16 @@ from pathlib import Path
 import pytest
 
 import snd_lib
-from snd_lib import course, periodic, reproduce, synchromodal, travel_times, vehicle_paths, viz
+from snd_lib import (
+    adaptability,
+    course,
+    periodic,
+    reproduce,
+    synchromodal,
+    travel_times,
+    vehicle_paths,
+    viz,
+)
 from snd_lib.core import steps
 from snd_lib.core.run import Run
 from snd_lib.course.notebooks import select
@@ -78,6 +87,7 @@ def test_importing_the_kit_loads_nothing_heavy():
         orders,
         consistent,
         windows,
+        adaptability,
     ],
 )
 def test_the_reference_covers_the_public_api(package):

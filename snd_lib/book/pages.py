@@ -15,7 +15,13 @@ from snd_lib.reproduce.layout import LEGEND
 
 PACKAGES = (
     *("", ".travel_times", ".vehicle_paths", ".periodic", ".synchromodal"),
-    *(".routing.demand", ".routing.orders", ".routing.consistent", ".routing.windows"),
+    *(
+        ".routing.demand",
+        ".routing.orders",
+        ".routing.consistent",
+        ".routing.windows",
+        ".adaptability",
+    ),
     *(".viz", ".reproduce", ".course"),
 )
 LONGEST_SIGNATURE = 80

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from snd_lib.cli import (
+    adapt,
     check,
     data,
     doctor,
@@ -34,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="snd", description="Service network design kit.")
     parser.add_argument("--version", action="version", version=f"snd_lib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    solving = (solve, robust, vehicle_paths, periodic, synchromodal, route)
+    solving = (solve, robust, vehicle_paths, periodic, synchromodal, route, adapt)
     for module in (*solving, check, export, generate, reproduce, data, lessons, teaching, doctor):
         module.register(commands)
     arguments = parser.parse_args(argv)

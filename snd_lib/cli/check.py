@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from snd_lib.adaptability import Menu
+from snd_lib.cli.adapt import read_two_stage
 from snd_lib.cli.arrivals import read_rounds, read_shops
 from snd_lib.cli.periodic import read_periodic
 from snd_lib.cli.route import read_deliveries, read_order_book
@@ -31,6 +33,7 @@ READERS: dict[type, Callable[[str, dict[str, Any]], AnyInstance]] = {
     OrderPlan: read_order_book,
     TourPlan: read_rounds,
     WindowPlan: read_shops,
+    Menu: read_two_stage,
 }
 PROMISES = {
     "adaptive": "Every scenario has a timetable. Costs are those of the dearest.",

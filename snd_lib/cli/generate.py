@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from snd_lib.cli import arrivals, route, synchromodal
+from snd_lib.cli import adapt, arrivals, route, synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, given_flags
 from snd_lib.core.errors import InputError
@@ -120,6 +120,10 @@ def register(commands: Commands) -> None:
         kind.add_argument("--customers", type=int, default=12)
         kind.add_argument("--seed", type=int, default=0)
 
+    staged = kinds.add_parser("two-stage", help="an application as variables and rows, for adapt")
+    adapt.add_problem(staged)
+    staged.set_defaults(make=adapt.problem_of, holding=None)
+
     copy = kinds.add_parser("example", help="a copy of a bundled example")
     copy.add_argument("name", choices=example_names())
     copy.set_defaults(make=lambda arguments: example(arguments.name))
@@ -134,7 +138,20 @@ def register(commands: Commands) -> None:
         )
     for kind in (teaching, timed, robust, town, copy):
         add_holding_flag(kind)
-    for kind in (teaching, timed, robust, town, week, port, fleet, book, rounds, shops, copy):
+    for kind in (
+        teaching,
+        timed,
+        robust,
+        town,
+        week,
+        port,
+        fleet,
+        book,
+        rounds,
+        shops,
+        staged,
+        copy,
+    ):
         kind.add_argument("--out", type=Path, required=True, help=OUT_HELP)
 
 

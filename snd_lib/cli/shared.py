@@ -55,7 +55,7 @@ def solving_options(arguments: argparse.Namespace) -> dict[str, Any]:
         require_writable(path)
         if path.suffix.casefold() in SUFFIXES:
             require_exportable(path)
-        if path.exists() and Path(arguments.path).exists() and path.samefile(arguments.path):
+        if path.exists() and Path(arguments.path).is_file() and path.samefile(arguments.path):
             raise InputError(f"{path}: this is the instance. Choose another name for --out.")
     options = {
         name: getattr(arguments, name) for name in ("gap", "time_limit", "solver", "threads")

@@ -35,12 +35,14 @@ def drain(
     rescue: Callable[[], Bounds[PlanT]] = Bounds,
     note: str = "",
     heuristic: bool = False,
+    tolerant: bool = False,
 ) -> Result[InstanceT, PlanT]:
     """Run `steps` until they end, time is up or the user interrupts; keep the best of each bound.
 
     `fallback` holds a plan and a bound known without solving, for a run that is cut off early.
     `rescue` finds such a plan where that takes work, and is called only if there is none.
     A `heuristic` is meant to use all its time, so it has run out only if it has no plan.
+    A `tolerant` checker lets a plan miss rows slightly, so that it may cost less than a true bound.
     """
     options, progress = run.options, Progress(method)
     bounds: Bounds[PlanT] = Bounds()
@@ -51,6 +53,8 @@ def drain(
     infeasible = False
     try:
         for step in steps:
+            if tolerant:
+                bounds = Bounds(min(bounds.lower, step.bounds.upper), bounds.best)
             bounds = bounds.tightened(step.bounds.lower, step.bounds.best)
             progress.bounds = fallback.tightened(bounds.lower, bounds.best)
             history.append(

@@ -1,6 +1,6 @@
 """The errors the kit raises on purpose. Each message names a cause and a remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -58,3 +58,7 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
     names = list(choices)
     if value not in names:
         raise InputError(f"Unknown {what} {value!r}. Choose one of: {', '.join(names)}.")
+
+
+def unknown(what: str, id: str, known: Collection[str]) -> str:
+    return f"there is no {what} '{id}'.{did_you_mean(id, known) or ' Add it, or correct the name.'}"

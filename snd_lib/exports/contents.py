@@ -9,7 +9,7 @@ from snd_lib.core.errors import InputError
 from snd_lib.core.result import Result
 from snd_lib.files.tabular import grid
 
-MAIN_TABLES = ("routes", "trips", "timetables", "itineraries")
+MAIN_TABLES = ("routes", "trips", "timetables", "itineraries", "plans")
 DIGITS = 12  # so that 0.1 + 0.2 is exported as 0.3
 
 Grid = list[list[Any]]

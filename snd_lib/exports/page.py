@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from snd_lib import synchromodal, viz
+from snd_lib.adaptability import TwoStage
 from snd_lib.core.numbers import show
 from snd_lib.core.result import Result
 from snd_lib.core.version import __version__
@@ -55,6 +56,9 @@ def _figures(result: Result[Any, Any]) -> Iterator[Figure]:
         yield viz.order_plan(instance, plan, title="The routes, if no new order comes")
     elif isinstance(instance, Rounds | Replenishment):
         yield viz.arrivals(instance, plan, title="The routes, and when they arrive")
+    elif isinstance(instance, TwoStage):
+        if plan and instance.names("uncertain"):
+            yield viz.regions(instance, plan, title="Which plan serves which scenario")
     elif len(instance.nodes) > MOST_TERMINALS:
         return
     elif isinstance(plan, synchromodal.HinterlandPlan):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
 from snd_lib.core.errors import InputError
-from snd_lib.files import timed_tables
+from snd_lib.files import named_tables, timed_tables
 from snd_lib.files.headers import Columns, match_headers, unit_of
 from snd_lib.files.instance_tables import (
     REQUIRED_TABLES,
@@ -16,7 +16,6 @@ from snd_lib.files.instance_tables import (
     layout,
     to_tables,
 )
-from snd_lib.files.routing import tables as routing
 from snd_lib.files.table import Row, Table, listed
 from snd_lib.network.instance import Commodity, Instance
 
@@ -43,15 +42,15 @@ def from_frames(
 ) -> Any:
     """An instance from DataFrames with the columns of the CSV tables. A named index counts too.
 
-    others: for routing, `customers` and its other tables, without arcs and commodities.
+    others: the tables of a routing or a two-stage problem, which has no arcs and commodities.
     """
     frames = {"arcs": arcs, "commodities": commodities, "nodes": nodes, "settings": settings}
     frames |= {"unit_costs": unit_costs, "holding_costs": holding_costs}
     frames |= {"paths": paths, "scenarios": scenarios}
     frames |= {"barges": barges, "sailings": sailings, "chances": chances}
     given = {table: frame for table, frame in (frames | others).items() if frame is not None}
-    if routing.is_routing(given):
-        kinds, shape = routing.family_of("DataFrames", given).TABLES, "customers"
+    if named_tables.without_arcs(given):
+        kinds, shape = named_tables.family_of("DataFrames", given).TABLES, "tables"
     else:
         given = {table: frames[table] for table in REQUIRED_TABLES} | given  # type: ignore[assignment]
         kinds, shape = layout(getattr(arcs, "columns", ())), "arcs"
@@ -100,7 +99,7 @@ def to_graph(instance: AnyInstance) -> nx.DiGraph[str]:
     """The flat network, with the attributes that `from_graph` reads."""
     import networkx as nx
 
-    if routing.is_routing(tables := to_tables(instance)):
+    if named_tables.without_arcs(tables := to_tables(instance)):
         raise InputError("A routing instance has no arcs. Use its distances, or to_frames.")
     graph: nx.DiGraph[str] = nx.DiGraph(name=instance.name)
     for row in tables["nodes"]:

@@ -7,16 +7,15 @@ from typing import Any, cast
 
 from snd_lib.core.calendar import Calendar, dated
 from snd_lib.core.errors import InputError
-from snd_lib.files import hinterland_tables, periodic_tables, timed_tables
+from snd_lib.files import hinterland_tables, named_tables, periodic_tables, timed_tables
 from snd_lib.files.headers import WEIGHTS, Columns, candidates
-from snd_lib.files.routing import tables as routing
 from snd_lib.files.table import Table
 from snd_lib.files.times import calendar_settings, with_numbers
 from snd_lib.network.instance import Instance
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.synchromodal.instance import Hinterland
 
-AnyInstance = Instance | PeriodicInstance | Hinterland | routing.RoutingInstance
+AnyInstance = Instance | PeriodicInstance | Hinterland | named_tables.NamedInstance
 REQUIRED_TABLES = ("arcs", "commodities")
 ANY_ARCS = Columns(
     timed_tables.TABLES["arcs"].required, (*periodic_tables.TELLTALES, *hinterland_tables.TELLTALES)
@@ -41,9 +40,10 @@ def from_tables(
     family: ModuleType | None = None,
 ) -> AnyInstance:
     """Build and validate an instance. An error names the place of the row at fault."""
-    if routing.is_routing(tables):
+    if named_tables.without_arcs(tables):
         return cast(
-            AnyInstance, routing.family_of(source, tables).from_tables(source, tables, default_name)
+            AnyInstance,
+            named_tables.family_of(source, tables).from_tables(source, tables, default_name),
         )
     for table in REQUIRED_TABLES:
         if not tables[table].rows:
@@ -73,7 +73,7 @@ def layout_of(instance: AnyInstance) -> Mapping[str, Columns]:
 
 
 def _own(instance: AnyInstance) -> ModuleType:
-    for kind, family in (*_FAMILIES.items(), *routing.FAMILIES.items()):
+    for kind, family in (*_FAMILIES.items(), *named_tables.FAMILIES.items()):
         if isinstance(instance, kind):
             return family
     raise InputError(f"Expected an instance, got {instance!r}. For a file, use read(path).")

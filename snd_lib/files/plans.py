@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from snd_lib.adaptability.plan import Menu
 from snd_lib.core.numbers import whole_number
 from snd_lib.files.routing import plans as routing
 from snd_lib.network.plan import Leg, Plan
@@ -12,7 +13,7 @@ from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Rule, Trip
 from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.vehicle_paths.plan import FleetPlan, Scenario, Timetable
 
-AnyPlan = Plan | FleetPlan | PeriodicPlan | HinterlandPlan | routing.RoutingPlan
+AnyPlan = Menu | Plan | FleetPlan | PeriodicPlan | HinterlandPlan | routing.RoutingPlan
 
 
 def with_departures(fields: Any, convert: Callable[[Any], Any]) -> Any:
@@ -27,6 +28,9 @@ def with_departures(fields: Any, convert: Callable[[Any], Any]) -> Any:
 
 
 def plan_fields(plan: AnyPlan) -> dict[str, Any]:
+    if isinstance(plan, Menu):
+        slopes = {"slopes": [*plan.slopes]} if any(plan.slopes) else {}
+        return {"first": plan.first, "plans": [*plan.plans]} | slopes
     if isinstance(plan, routing.RoutingPlan):
         return routing.plan_fields(plan)
     if isinstance(plan, HinterlandPlan):
@@ -56,6 +60,9 @@ def plan_fields(plan: AnyPlan) -> dict[str, Any]:
 
 def parse_plan(fields: Mapping[str, Any]) -> AnyPlan:
     """A malformed plan raises one of Python's own errors, which the caller puts into words."""
+    if "plans" in fields:
+        rules = [{id: _values(own) for id, own in k.items()} for k in fields.get("slopes", ())]
+        return Menu(_values(fields["first"]), [*map(_values, fields["plans"])], rules)
     if "lots" in fields:
         return HinterlandPlan([*map(_trip, fields["trips"])], [*map(_lot, fields["lots"])])
     if "trucks" in fields:
@@ -82,6 +89,10 @@ def finite(what: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
         raise ValueError(f"{what} is {value!r}, which is not a number")
     return value
+
+
+def _values(stated: Mapping[str, object]) -> dict[str, float]:
+    return {id: finite(id, value) for id, value in stated.items()}
 
 
 def _leg_fields(legs: Sequence[Leg]) -> list[dict[str, Any]]:

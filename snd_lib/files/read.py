@@ -4,10 +4,12 @@ import warnings
 from pathlib import Path
 from typing import Any, TypeVar
 
+from snd_lib.adaptability.instance import TwoStage
 from snd_lib.core.errors import InputError, require_choice
 from snd_lib.files.benchmarks import looks_timed, read_canad, read_timed
 from snd_lib.files.bundled import bundled
 from snd_lib.files.disk import read_text
+from snd_lib.files.graph_file import looks_like_graph, read_graph
 from snd_lib.files.routing.cordeau import looks_like_cordeau, read_cordeau
 from snd_lib.files.routing.fleet_files import read_fleet_file
 from snd_lib.files.routing.tour_files import holds_tours, read_tour_file
@@ -30,6 +32,7 @@ _ELSEWHERE = {
     PeriodicInstance: "scheduled trucks and express. Use `snd periodic`",
     Deliveries: "customers and vehicles. Use `snd route demand`",
     OrderBook: "customers and their orders. Use `snd route orders`",
+    TwoStage: "variables and their terms. Use `snd adapt problem`",
     Rounds: "customers and their days, but no demands. Use `snd route consistent`",
     Replenishment: "customers and their time windows. Use `snd route windows`",
 }
@@ -40,7 +43,8 @@ def read(path: str | Path) -> Any:
 
     A Canad `.dow` file has no times, so it gets those of `with_time_windows` at its defaults.
     Arcs with barge or truck times give a `Hinterland`, arcs with truck or express costs a
-    `PeriodicInstance`, and other arcs an `Instance`. Customers give one of the routing problems.
+    `PeriodicInstance`, and other arcs an `Instance`. Customers give one of the routing problems,
+    and variables or a shortest-path file a `TwoStage`.
     """
     if str(path).startswith(EXAMPLE_PREFIX):
         return example(str(path).removeprefix(EXAMPLE_PREFIX))
@@ -60,6 +64,8 @@ def read(path: str | Path) -> Any:
         return read_canad(path, text)
     if looks_timed(text):
         return read_timed(path, text)
+    if looks_like_graph(text):
+        return read_graph(path, text)
     if looks_like_tsplib(text):
         document = Document(path, text)
         return (read_tour_file if holds_tours(document) else read_fleet_file)(path, document)

@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
+from snd_lib import adaptability
+from snd_lib.adaptability.recipe import RECIPE as MENU_RECIPE
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import number
@@ -49,6 +51,7 @@ _RECIPES: dict[type, Iterable[str]] = {
     orders.OrderPlan: ORDERS_RECIPE,
     consistent.TourPlan: ROUNDS_RECIPE,
     windows.WindowPlan: WINDOWS_RECIPE,
+    adaptability.Menu: MENU_RECIPE,
 }
 _CHECKERS: dict[tuple[type, type], Callable[[Any, Any], Verdict]] = {
     (PeriodicInstance, PeriodicPlan): check_periodic,
@@ -57,6 +60,7 @@ _CHECKERS: dict[tuple[type, type], Callable[[Any, Any], Verdict]] = {
     (orders.OrderBook, orders.OrderPlan): orders.check,
     (consistent.Rounds, consistent.TourPlan): consistent.check,
     (windows.Replenishment, windows.WindowPlan): windows.check,
+    (adaptability.TwoStage, adaptability.Menu): adaptability.check,
 }
 
 
@@ -169,7 +173,7 @@ def audit(instance: AnyInstance, claim: Claim) -> Verdict:
     cost, faults = verdict.total, []
     if claim.objective is not None and not math.isclose(claim.objective, cost, rel_tol=1e-7):
         faults.append(f"The result claims a cost of {claim.objective}, but the plan costs {cost}.")
-    if claim.bound is not None and claim.bound > cost * (1 + 1e-7):
+    if claim.bound is not None and claim.bound > cost + 1e-7 * abs(cost):
         faults.append(f"The result claims a bound of {claim.bound}, above the plan's cost {cost}.")
     return replace(verdict, violations=tuple(faults))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from snd_lib.core.errors import InputError
-from snd_lib.files import cost_matrix, workbook
+from snd_lib.files import cost_matrix, named_tables, workbook
 from snd_lib.files.csv_table import csv_sheet, csv_text, for_spreadsheets
 from snd_lib.files.disk import read_texts, require_new_folder, staged
 from snd_lib.files.guide import guide
@@ -21,7 +21,6 @@ from snd_lib.files.instance_tables import (
     layout_of,
     to_tables,
 )
-from snd_lib.files.routing import tables as routing
 from snd_lib.files.sheet import Sheet
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -29,7 +28,7 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 def read_folder(folder: Path) -> AnyInstance:
     files = tables_in(folder)
-    for table in () if routing.is_routing(files) else REQUIRED_TABLES:
+    for table in () if named_tables.without_arcs(files) else REQUIRED_TABLES:
         if table not in files:
             raise InputError(
                 f"{folder}: there is no {table}.csv. An instance folder holds arcs.csv and "
@@ -44,7 +43,7 @@ def read_folder(folder: Path) -> AnyInstance:
 def read_workbook(path: Path) -> AnyInstance:
     book = workbook.Workbook(path)
     names = _named(path, book.names, book.names)
-    for table in () if routing.is_routing(names) else REQUIRED_TABLES:
+    for table in () if named_tables.without_arcs(names) else REQUIRED_TABLES:
         if table not in names:
             raise InputError(
                 f"{path}: there is no sheet '{table}', only {', '.join(map(repr, book.names))}. "
@@ -99,7 +98,9 @@ def grid(rows: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
 
 def _named(source: Path, names: Sequence[str], shown: Iterable[str]) -> dict[str, int]:
     found, labels = candidates(names, (*TABLE_NAMES, cost_matrix.NAME)), list(shown)
-    if "arcs" not in found and "customers" in (own := candidates(names, routing.NAMES)):
+    if "arcs" not in found and named_tables.without_arcs(
+        own := candidates(names, named_tables.NAMES)
+    ):
         found = own
     for table, (first, *others) in found.items():
         if others:
@@ -113,8 +114,8 @@ def _named(source: Path, names: Sequence[str], shown: Iterable[str]) -> dict[str
 def _assembled(
     source: str, sheets: Mapping[str, Callable[[Columns], Sheet]], name: str
 ) -> AnyInstance:
-    if routing.is_routing(sheets):
-        own = routing.family_of(source, sheets).TABLES.items()
+    if named_tables.without_arcs(sheets):
+        own = named_tables.family_of(source, sheets).TABLES.items()
         return from_tables(source, {t: sheets[t](c).table(c) for t, c in own if t in sheets}, name)
     arcs = sheets["arcs"](ANY_ARCS)
     kinds = layout(arcs.header(ANY_ARCS)[1])

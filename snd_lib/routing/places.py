@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from snd_lib.core.errors import InputError, RowError, did_you_mean, require_choice
+from snd_lib.core.errors import InputError, RowError, require_choice, unknown
 from snd_lib.core.mip.backend import Floats
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position
 
@@ -70,10 +70,6 @@ def require_one_spelling(instance: Any, table: str, column: str) -> None:
             raise RowError(
                 table, n, f"{column} is '{name}', and '{first}' above. Spell it one way."
             )
-
-
-def unknown(what: str, id: str, known: Collection[str]) -> str:
-    return f"there is no {what} '{id}'.{did_you_mean(id, known) or ' Add it, or correct the name.'}"
 
 
 def distances(instance: Any) -> Floats:

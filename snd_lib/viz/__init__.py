@@ -9,6 +9,7 @@ from snd_lib.viz.flat import network
 from snd_lib.viz.fleets import copies, fleet, response
 from snd_lib.viz.hinterland import barges, voyages
 from snd_lib.viz.levers import Levers
+from snd_lib.viz.menus import regions
 from snd_lib.viz.order_days import order_plan
 from snd_lib.viz.route_maps import routes
 from snd_lib.viz.set_shadows import demand_sets
@@ -37,6 +38,7 @@ __all__ = [
     "network",
     "network_size",
     "order_plan",
+    "regions",
     "response",
     "ripple",
     "routes",

@@ -60,12 +60,6 @@ def node_step(step: NodeStep[Any]) -> Figure:
     return canvas
 
 
-def describe(step: NodeStep[Any]) -> list[str]:
-    upper, lower = step.bounds.upper, step.bounds.lower
-    best = f"Best plan {show(upper)}" if upper < math.inf else "No plan yet"
-    return [step.event, best + f", lower bound {show(lower)}" * (lower > -math.inf) + "."]
-
-
 def _routes(plan: TourPlan | WindowPlan | None) -> Timed:
     if isinstance(plan, TourPlan):
         return {day: [tour] for day, tour in plan.tours.items()}

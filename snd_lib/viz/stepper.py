@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from matplotlib.figure import Figure
 
+from snd_lib.adaptability.search import MenuStep
 from snd_lib.continuous.cells.record import CellStep
 from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.core.errors import InputError
@@ -30,11 +31,13 @@ from snd_lib.viz import (
     delays,
     fleets,
     hinterland,
+    menus,
     order_days,
     route_maps,
 )
 from snd_lib.viz.convergence import convergence
 from snd_lib.viz.style import png
+from snd_lib.viz.trees import describe_node
 from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets, selection_slider
 
 Frame = TypeVar("Frame")
@@ -131,7 +134,9 @@ def _views(
     if isinstance(frames[0], CutStep):
         return route_maps.cut_step, route_maps.describe_cut_step
     if isinstance(frames[0], NodeStep):
-        return arrival_times.node_step, arrival_times.describe
+        return arrival_times.node_step, describe_node
+    if all(isinstance(frame, MenuStep) for frame in frames):
+        return menus.menu_step, describe_node
     if isinstance(frames[0], OrderDay):
         return partial(order_days.order_day, days=frames), order_days.describe_day
     if isinstance(frames[0], Step):

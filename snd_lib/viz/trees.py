@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -47,6 +48,13 @@ def draw_tree(
     ax.set_xlim(-0.5, max(10, max(x for x, _ in places.values()) + 6 * labelled + 1))
     ax.set_ylim(max(len(tree), 11) - 0.3, -0.7)
     ax.set_axis_off()
+
+
+def describe_node(step: Any) -> list[str]:
+    """For a step with an `event`."""
+    upper, lower = step.bounds.upper, step.bounds.lower
+    best = f"Best so far {show(upper)}" if upper < math.inf else "Nothing feasible yet"
+    return [step.event, best + f", lower bound {show(lower)}" * (lower > -math.inf) + "."]
 
 
 def fate_keys(solved: str = "solved") -> list[Line2D]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from snd_lib.core.errors import InputError, require_choice
+from snd_lib.core.errors import InputError, require_choice, unknown
 from snd_lib.core.numbers import number
 from snd_lib.files.headers import Columns
 from snd_lib.files.routing.place_tables import CUSTOMER_ID
@@ -19,7 +19,6 @@ from snd_lib.routing.demand.sets import (
     Ellipsoid,
     FactorSet,
 )
-from snd_lib.routing.places import unknown
 
 TABLES = {
     "customers": Columns(

@@ -4,6 +4,8 @@ from snd_lib.reproduce.subramanyam import (
     arrival_examples,
     costs,
     loads,
+    menu_examples,
+    menus,
     methods,
     order_books,
     policies,
@@ -24,4 +26,6 @@ ENTRIES = (
     *tour_prices.ENTRIES,
     *arrival_examples.CHAPTER_5,
     *time_windows.ENTRIES,
+    *menu_examples.ENTRIES,
+    *menus.ENTRIES,
 )

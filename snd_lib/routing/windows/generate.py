@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, unknown
 from snd_lib.core.numbers import number, whole_number
-from snd_lib.routing.places import unknown
 from snd_lib.routing.windows.instance import (
     Customer,
     Demand,

@@ -1,0 +1,1 @@
+"""The five applications of §6.4, and the timetables of Schrotenboer's vehicle paths."""

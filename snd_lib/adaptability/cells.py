@@ -1,0 +1,71 @@
+"""Plans for a given partition of the uncertainty set, by duality and in one model.
+
+One cell gives the static problem. Several give the search a first feasible menu, which it might
+otherwise only approach, as in Example 6.2. The parameters must be continuous.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from snd_lib.adaptability.master import Master
+from snd_lib.adaptability.problem import Problem
+from snd_lib.core.mip import Expr, Model, Solution, total
+from snd_lib.core.mip.backend import Floats
+
+Halfspace = tuple[dict[int, float], float]  # of the parameters: a·ξ ≤ b
+
+
+def around(
+    master: Master, centres: Sequence[Floats], seconds: float = math.inf
+) -> tuple[Solution, list[Floats]]:
+    """Each plan serves the scenarios that are nearest to its centre. There may be no plans."""
+    problem, model = master.problem, Model()
+    θ, widths = model.var(lower=-math.inf, cost=1), np.ptp(problem.ranges, axis=1)
+    first, places = master.first_stage(model), []
+    for centre in centres:
+        places.append(at := master.second_stage(model, first))
+        cell = [*_halfspaces(problem)]
+        for other in (other for other in centres if other is not centre):
+            normal = (other - centre) / np.where(widths > 0, widths, 1) ** 2
+            cell.append((dict(enumerate(normal.tolist())), float(normal @ (other + centre) / 2)))
+        for r, slopes in enumerate(_slopes(problem, at)):
+            model.add(_worst(model, problem, slopes, cell) <= (0 if r else θ))
+    point = model.solve(master.run, seconds=seconds, gap=master.run.options.gap / 2)
+    return point, [] if point.values is None else [
+        master.cleaned(point.values[at]) for at in places
+    ]
+
+
+def _halfspaces(problem: Problem) -> Iterator[Halfspace]:
+    for row in problem.limits:
+        for sign, side in ((1, row.upper), (-1, row.lower)):
+            if math.isfinite(side):
+                yield {p: sign * c for p, c in row.terms.items()}, sign * side
+
+
+def _slopes(problem: Problem, at: Sequence[int]) -> list[dict[int, list[Expr]]]:
+    """For each uncertain row, the terms that multiply each parameter, or -1 for none."""
+    rows: list[dict[int, list[Expr]]] = [defaultdict(list) for _ in range(problem.count)]
+    for r, n, p, value in zip(*(each.tolist() for each in problem.entries), strict=True):
+        rows[r][p].append(Expr({}, value) if n < 0 else Expr({at[n]: value}))
+    return rows
+
+
+def _worst(
+    model: Model, problem: Problem, slopes: dict[int, list[Expr]], cell: Sequence[Halfspace]
+) -> Expr:
+    """The dual of maximising a row over a cell. What the prices leave of a slope meets a limit."""
+    for normal, side in cell:
+        price = model.var()
+        slopes[-1].append(side * price)
+        for p, coefficient in normal.items():
+            slopes[p].append(-coefficient * price)
+    parts = slopes.pop(-1, [])
+    for p, terms in slopes.items():
+        (least, most), slope, rising = problem.ranges[p].tolist(), total(terms), model.var()
+        model.add(rising >= slope)
+        parts.append(least * slope + (most - least) * rising)
+    return total(parts)
