@@ -62,6 +62,9 @@ SLIPS = {
     "16.1": ("min(*arrivals, closes - width)", "min(arrivals)", "outside the opening hours"),
     "16.2": ("return max(", "return min(", "keeps both"),
     "16.3": (" / probabilities[s]", "", "give up too soon"),
+    "17.1": ("key=lambda k: plans[k][2], ", "", "a cheaper plan"),
+    "17.2": ("in points)", "in (0, 1))", "worse for the driver"),
+    "17.3": (" if own or k == shares.index([])", "", "twins"),
     "00.4": ("alone - cost(mine)", "cost(mine)", "their difference"),
     "01.4": ("snd.solve(smaller", "snd.solve(mine", "as it stands"),
     "02.4": (" - cost(mine)", "", "their difference"),
@@ -83,6 +86,7 @@ SLIPS = {
     "14.4": ("safe - hopeful", "safe", "their difference"),
     "15.4": ("strict - patient", "strict", "their difference"),
     "16.4": ("early - best", "early", "their difference"),
+    "17.4": ("one - two", "one", "their difference"),
 }
 
 

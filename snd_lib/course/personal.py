@@ -8,7 +8,7 @@ from itertools import count
 from numbers import Real
 from typing import Any, NamedTuple
 
-from snd_lib import periodic, synchromodal, travel_times, vehicle_paths
+from snd_lib import adaptability, periodic, synchromodal, travel_times, vehicle_paths
 from snd_lib.continuous.solve import solve
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import whole_number
@@ -172,6 +172,11 @@ def _room_for_calls(book: orders.OrderBook) -> tuple[float, float]:
     ) if safe < math.inf else safe, safe
 
 
+def _second_route(town: adaptability.TwoStage) -> tuple[float, float]:
+    one, two = (_cost(town, adaptability.solve, plans=plans) for plans in (1, 2))
+    return one - two, one
+
+
 _small = partial(teaching_network, 5, 6)
 _DIFFERENCE = "That is one of the two costs. The question asks for their difference."
 _UNCHANGED = "That is the cost of `mine` as it stands."
@@ -278,5 +283,11 @@ QUESTIONS = {
         _first_come,
         _DIFFERENCE,
         "mine.candidates lists each shop's windows. windows.evaluate prices a choice of them.",
+    ),
+    "17": Question(
+        partial(adaptability.random_paths, 12),
+        _second_route,
+        _DIFFERENCE,
+        "adaptability.solve(mine, K) has the worst trip as its objective.",
     ),
 }

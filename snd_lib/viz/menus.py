@@ -120,6 +120,7 @@ def _paint(
     extent = (ticks[0][0], ticks[0][-1], ticks[1][0], ticks[1][-1])
     ax.imshow(picture, origin="lower", extent=extent, aspect="auto", interpolation="nearest")
     ax.set(xlabel=literal(pair[0]), ylabel=literal(pair[1]), box_aspect=1 if pair[1] else 0.2)
+    ax.locator_params(nbins=5)
     ax.yaxis.set_visible(bool(pair[1]))
     used = np.unique(chosen[inside]).tolist()
     labels = {k: Patch(color=shades[k], label=f"plan {k}" if k else "not served") for k in used}
