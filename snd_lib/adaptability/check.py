@@ -119,7 +119,7 @@ def _search(problem: TwoStage, plan: Menu, run: Run, priced: bool) -> Worst | No
         return model, ξ, θ, losses
 
     def solved(model: Model) -> Solution | None:
-        if (point := model.solve(run, gap=0)).outcome not in ("optimal", "infeasible"):
+        if (point := model.solve(run, gap=0, heuristics=False)).outcome not in ("optimal", "infeasible"):
             raise Stopped
         return point if point.outcome == "optimal" else None
 

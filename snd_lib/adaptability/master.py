@@ -76,7 +76,7 @@ class Master:
                     for r, row in enumerate(rows):
                         terms = {at[n]: c for n, c in row.terms.items()} | ({} if r else {θ: -1.0})
                         model.add(Constraint(terms, -math.inf, -row.constant))
-        point = model.solve(self.run, gap=0)
+        point = model.solve(self.run, gap=0, heuristics=False)
         if point.outcome == "unbounded":
             raise IncompleteError("The cost has no lower limit. Give each decision its limits.")
         if point.outcome == "infeasible":

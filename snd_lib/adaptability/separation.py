@@ -50,7 +50,7 @@ def some_scenario(problem: Problem, run: Run) -> Floats:
 
 
 def _optimum(problem: Problem, model: Model, run: Run) -> Floats:
-    if (point := model.solve(run, gap=0)).outcome == "infeasible":
+    if (point := model.solve(run, gap=0, heuristics=False)).outcome == "infeasible":
         raise InputError(EMPTY)
     if point.outcome != "optimal" or point.values is None:
         raise Stopped
