@@ -183,7 +183,7 @@ def test_the_regions_are_those_of_the_plans():
         tuple(image.get_array()[at]) for at in ((10, 10), (200, 10), (200, 200))
     )
     assert below == also_below != above
-    steps = list(adaptability.steps(ENDLESS, 2))
+    steps = list(adaptability.steps(ENDLESS, 2, "branch-and-bound"))
     assert "miss a scenario" in viz.Stepper(steps).caption(0)
     assert viz.Stepper(steps).picture(1).startswith(b"\x89PNG")
 

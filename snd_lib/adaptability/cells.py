@@ -12,8 +12,8 @@ import numpy as np
 
 from snd_lib.adaptability.master import Master
 from snd_lib.adaptability.problem import Problem
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, Solution, total
-from snd_lib.core.mip.backend import Floats
 
 Halfspace = tuple[dict[int, float], float]  # of the parameters: a·ξ ≤ b
 

@@ -7,23 +7,20 @@ that does is tried against the adversary, whose scenario then rules it out with 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from snd_lib.adaptability.plan import Menu
 from snd_lib.adaptability.problem import Problem
 from snd_lib.adaptability.search import cutoff, offered
 from snd_lib.adaptability.separation import separate
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds, Step
-
-Rows = NDArray[np.int64]
 
 
 class Covers:
     """`costs` has a row for each scenario, and a column for each path. `best` are some paths."""
 
-    def __init__(self, problem: Problem, paths: Rows, static: Floats) -> None:
+    def __init__(self, problem: Problem, paths: Indices, static: Floats) -> None:
         self.best = [int(np.append(2 * static - 1, 0)[paths].sum(axis=1).argmax())]
         self.problem, self.paths, self.nodes = problem, paths, 0
         self.costs, self.seen, self.lower = np.empty((64, len(paths))), 0, -np.inf
@@ -40,7 +37,7 @@ class Covers:
         self.lower = self.lower if keep else max(self.lower, cutoff(self.bounds, run))
         yield self._step()
 
-    def _extend(self, chosen: list[int], more: int, allowed: Rows) -> Iterator[Step[Menu]]:
+    def _extend(self, chosen: list[int], more: int, allowed: Indices) -> Iterator[Step[Menu]]:
         """Branch on who serves the open scenario with the fewest candidates."""
         self.nodes += 1
         while True:

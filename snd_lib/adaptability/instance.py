@@ -7,7 +7,7 @@ from numbers import Real
 from typing import ClassVar, NamedTuple, Self
 
 from snd_lib.adaptability.expression import Bilinear, Comparison, Key
-from snd_lib.core.errors import IncompleteError, InputError, require_choice, unknown
+from snd_lib.core.errors import IncompleteError, InputError, require_choice, require_kind, unknown
 from snd_lib.core.numbers import counted, number
 from snd_lib.network.fields import name as checked_name
 
@@ -129,10 +129,7 @@ class TwoStage:
         return {key: float(coefficient) for key, coefficient in terms.items() if coefficient}
 
 
-def require_two_stage(problem: object) -> None:
-    if not isinstance(problem, TwoStage):
-        raise InputError(
-            f"Expected a TwoStage, not {type(problem).__name__}. For a file, use read(path)."
-        )
+def require_two_stage(problem: TwoStage) -> None:
+    require_kind(problem, TwoStage)
     if not problem.cost or not problem.names("second"):
         raise IncompleteError("A problem needs a second-stage decision, and a cost to minimise.")

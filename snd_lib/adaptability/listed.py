@@ -3,10 +3,9 @@
 from collections import defaultdict
 
 import numpy as np
-from numpy.typing import NDArray
 
 from snd_lib.adaptability.problem import Problem
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
 
 MOST_PATHS = 100_000
@@ -14,7 +13,7 @@ MOST_PATHS = 100_000
 Arcs = list[tuple[int, int]]
 
 
-def paths_below(problem: Problem, limit: float, run: Run) -> NDArray[np.int64] | None:
+def paths_below(problem: Problem, limit: float, run: Run) -> Indices | None:
     """The columns of each path that can cost up to `limit`, padded with -1.
 
     None if the problem is of another kind, or there are too many.

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from snd_lib.adaptability.problem import Problem, Scenarios, cleaned
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import IncompleteError
 from snd_lib.core.mip import Model
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
 

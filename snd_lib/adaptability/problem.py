@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from snd_lib.adaptability.expression import Key
 from snd_lib.adaptability.instance import TwoStage, Variable
 from snd_lib.adaptability.plan import Menu
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Expr, Model, Var
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.numbers import plain
 
@@ -21,9 +21,9 @@ _SIDES = {"<=": (-np.inf, 0.0), ">=": (0.0, np.inf), "=": (0.0, 0.0)}
 
 
 class Entries(NamedTuple):
-    rows: NDArray[np.int64]
-    columns: NDArray[np.int64]
-    parameters: NDArray[np.int64]
+    rows: Indices
+    columns: Indices
+    parameters: Indices
     values: Floats
 
 

@@ -15,8 +15,8 @@ from snd_lib.adaptability.master import Master, Share
 from snd_lib.adaptability.plan import Menu
 from snd_lib.adaptability.problem import Problem
 from snd_lib.adaptability.separation import Miss, separate, some_scenario
+from snd_lib.core.arrays import Floats
 from snd_lib.core.drain import Infeasible
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import show
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds, Step

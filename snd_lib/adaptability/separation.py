@@ -8,9 +8,9 @@ import numpy as np
 
 from snd_lib.adaptability.check import EMPTY
 from snd_lib.adaptability.problem import Problem, cleaned
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError
 from snd_lib.core.mip import Expr, Model, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run, Stopped
 
 

@@ -26,7 +26,7 @@ START_SHARE = 0.3  # of the time, for the heuristic in front of the search
 
 
 def solve(
-    problem: TwoStage,
+    instance: TwoStage,
     plans: int = 2,
     method: str = "auto",
     *,
@@ -43,7 +43,7 @@ def solve(
         uncertainty set on the way. For shortest paths, it lists the paths instead.
     The other arguments are those of `snd_lib.solve`.
     """
-    work = _Work(problem, plans, method, Run(Options(gap, time_limit, solver, threads, progress)))
+    work = _Work(instance, plans, method, Run(Options(gap, time_limit, solver, threads, progress)))
     result = drain(
         work.steps(),
         work.run,
@@ -58,18 +58,18 @@ def solve(
 
 
 def steps(
-    problem: TwoStage,
+    instance: TwoStage,
     plans: int = 2,
-    method: str = "branch-and-bound",
+    method: str = "auto",
     *,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     solver: str = "auto",
     threads: int | None = None,
 ) -> Iterator[Step[Menu]]:
-    """The snapshots that `solve` runs through."""
+    """The snapshots that `solve` runs through. Those of "branch-and-bound" all have a picture."""
     run = Run(Options(gap, time_limit, solver, threads))
-    return until_stopped(_Work(problem, plans, method, run).steps())
+    return until_stopped(_Work(instance, plans, method, run).steps())
 
 
 class _Work:

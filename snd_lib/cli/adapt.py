@@ -1,9 +1,7 @@
 """`snd adapt`."""
 
 import argparse
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
 
 from snd_lib import adaptability
 from snd_lib.adaptability import TwoStage
@@ -17,10 +15,9 @@ from snd_lib.cli.shared import (
     given_flags,
     named_in_errors,
     solving_options,
+    varying,
 )
 from snd_lib.core.errors import InputError
-from snd_lib.files.read import for_another_command, read
-from snd_lib.files.table import located
 from snd_lib.routing.demand import Deliveries, random_deliveries
 
 # The default size, and the generator of a size, a seed and whether rules are affine.
@@ -31,6 +28,8 @@ GENERATORS: dict[str, tuple[int, Callable[[int, int, bool], TwoStage | Deliverie
     "project": (3, lambda n, _, affine: adaptability.project_network(n, affine=affine)),
     "routing": (6, lambda n, seed, _: random_deliveries(n, seed=seed)),
 }
+
+read_two_stage = varying(varied, TwoStage, Deliveries)
 
 
 def register(commands: Commands) -> None:
@@ -73,16 +72,8 @@ def problem_of(arguments: argparse.Namespace) -> TwoStage:
     return varied(generate(size, arguments.seed, arguments.affine), recipe)
 
 
-def read_two_stage(path: str, recipe: Mapping[str, Any]) -> TwoStage:
-    if not isinstance(base := read(path), TwoStage | Deliveries):
-        raise for_another_command(path, base)
-    with located(path):
-        return varied(base, recipe)
-
-
 def _adapt(arguments: argparse.Namespace) -> int:
     options, problem = solving_options(arguments), problem_of(arguments)
     with named_in_errors(arguments.path):
         result = adaptability.solve(problem, arguments.plans, arguments.method, **options)
-    settings = {**result.settings, **given_flags(arguments, RECIPE)}
-    return deliver(replace(result, settings=settings), arguments)
+    return deliver(result, arguments, given_flags(arguments, RECIPE))

@@ -1,7 +1,6 @@
 """`snd route consistent` and `snd route windows`."""
 
 import argparse
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +11,7 @@ from snd_lib.cli.shared import (
     deliver,
     given_flags,
     solving_options,
+    varying,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import counted, show
@@ -25,6 +25,9 @@ from snd_lib.routing.consistent.solve import METHODS as TOUR_METHODS
 from snd_lib.routing.windows import recipe as shops_recipe
 from snd_lib.routing.windows.generate import FRESH_SEED
 from snd_lib.routing.windows.solve import METHODS as WINDOW_METHODS
+
+read_rounds = varying(rounds_recipe.varied, consistent.Rounds)
+read_shops = varying(shops_recipe.varied, windows.Replenishment)
 
 
 def register(problems: Commands) -> None:
@@ -68,23 +71,11 @@ def add_shops_recipe(parser: argparse.ArgumentParser) -> None:
     add("--scenario-seed", type=int, metavar="SEED", help="of the drawn scenarios")
 
 
-def read_rounds(path: str, recipe: Mapping[str, Any]) -> consistent.Rounds:
-    base = read_as(path, consistent.Rounds)
-    with located(path):
-        return rounds_recipe.varied(base, recipe)
-
-
-def read_shops(path: str, recipe: Mapping[str, Any]) -> windows.Replenishment:
-    base = read_as(path, windows.Replenishment)
-    with located(path):
-        return shops_recipe.varied(base, recipe)
-
-
 def _consistent(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), given_flags(arguments, rounds_recipe.RECIPE)
     options |= {"seed": arguments.seed, "formulation": arguments.formulation}
     result = consistent.solve(read_rounds(arguments.path, recipe), arguments.method, **options)
-    return deliver(replace(result, settings={**result.settings, **recipe}), arguments)
+    return deliver(result, arguments, recipe)
 
 
 def _windows(arguments: argparse.Namespace) -> int:
@@ -97,7 +88,7 @@ def _windows(arguments: argparse.Namespace) -> int:
     if test and result.plan and result.status != "interrupted":
         method = "heuristic" if arguments.method == "heuristic" else "auto"
         result = _with_test(result, windows.evaluate(test, result.plan, method=method, **options))
-    return deliver(replace(result, settings={**result.settings, **recipe}), arguments)
+    return deliver(result, arguments, recipe)
 
 
 def _test_scenarios(

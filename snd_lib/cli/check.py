@@ -12,9 +12,10 @@ from snd_lib.cli.periodic import read_periodic
 from snd_lib.cli.route import read_deliveries, read_order_book
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, named_in_errors
 from snd_lib.cli.synchromodal import read_hinterland
+from snd_lib.files.claims import Claim, audit
 from snd_lib.files.instance_tables import AnyInstance
 from snd_lib.files.read import read
-from snd_lib.files.results import Claim, audit, read_claim
+from snd_lib.files.results import read_claim
 from snd_lib.network.generate import with_holding
 from snd_lib.network.instance import Instance
 from snd_lib.periodic import PeriodicPlan

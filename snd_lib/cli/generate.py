@@ -18,7 +18,7 @@ from snd_lib.network.generate import (
     with_time_windows,
 )
 from snd_lib.network.instance import Instance
-from snd_lib.periodic.generate import varied
+from snd_lib.periodic.recipe import varied
 from snd_lib.routing import consistent, demand, orders, windows
 from snd_lib.routing.consistent import recipe as rounds_recipe
 from snd_lib.routing.demand import recipe as demand_recipe
@@ -26,6 +26,7 @@ from snd_lib.routing.orders import recipe as orders_recipe
 from snd_lib.routing.windows import recipe as shops_recipe
 from snd_lib.synchromodal import Hinterland
 from snd_lib.synchromodal import generate as hinterlands
+from snd_lib.synchromodal import recipe as hinterland_recipe
 from snd_lib.travel_times.generate import LEVELS, thesis_instance, with_uncertainty
 from snd_lib.vehicle_paths.generate import BUDGET_SHARE, PATHS, city
 
@@ -80,7 +81,7 @@ def register(commands: Commands) -> None:
 
     week = kinds.add_parser("periodic", help="a week of trucks and express on any network")
     add_recipe(week)
-    week.set_defaults(make=lambda given: varied(read(given.path), **recipe_of(given)), holding=None)
+    week.set_defaults(make=lambda given: varied(read(given.path), recipe_of(given)), holding=None)
 
     port = kinds.add_parser("hinterland", help="random barges and orders, for synchromodal")
     for size, default in (("commodities", 5), ("barges", 6), ("seed", 0)):
@@ -199,7 +200,7 @@ def _city(arguments: argparse.Namespace) -> Instance:
 
 def _hinterland(arguments: argparse.Namespace) -> Hinterland:
     sizes = {name: getattr(arguments, name) for name in ("commodities", "barges", "slack", "seed")}
-    return hinterlands.varied(
+    return hinterland_recipe.varied(
         hinterlands.thesis_instance(**sizes), synchromodal.recipe_of(arguments)
     )
 

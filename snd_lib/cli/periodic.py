@@ -16,9 +16,10 @@ from snd_lib.cli.shared import (
 )
 from snd_lib.core.errors import InputError
 from snd_lib.files.read import for_another_command, read
-from snd_lib.periodic.generate import RECIPE, VARIATION, varied
+from snd_lib.periodic.generate import VARIATION
 from snd_lib.periodic.information import Information
 from snd_lib.periodic.instance import PeriodicInstance
+from snd_lib.periodic.recipe import RECIPE, varied
 from snd_lib.periodic.saa import FRESH, Approximation
 from snd_lib.periodic.solve import METHODS
 
@@ -64,7 +65,7 @@ def read_periodic(path: str, recipe: dict[str, Any]) -> PeriodicInstance:
             f"{path}: its arcs have no truck_cost or express_cost. Add them, or build a week on "
             "this network with `snd generate periodic`."
         )
-    return varied(base, **recipe)
+    return varied(base, recipe)
 
 
 def _solve(arguments: argparse.Namespace) -> int:
@@ -86,10 +87,9 @@ def _solve(arguments: argparse.Namespace) -> int:
             result = study.stochastic
         else:
             result = periodic.solve(instance, method, **options)
-    result = replace(result, settings={**result.settings, **recipe})
     if study:
         result = replace(result, estimates=study.numbers())
-    code = deliver(result, arguments)
+    code = deliver(result, arguments, recipe)
     if study and not arguments.json:
         print(f"\n{study}")
     return code

@@ -2,10 +2,7 @@
 
 import argparse
 import json
-from collections.abc import Mapping
-from dataclasses import replace
 from statistics import fmean
-from typing import Any
 
 from snd_lib.cli import arrivals
 from snd_lib.cli.shared import (
@@ -16,12 +13,11 @@ from snd_lib.cli.shared import (
     given_flags,
     named_in_errors,
     solving_options,
+    varying,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show, whole_number
 from snd_lib.core.options import SOLVERS
-from snd_lib.files.read import for_another_command, read, read_as
-from snd_lib.files.table import located
 from snd_lib.routing import demand, orders
 from snd_lib.routing.demand import recipe as demand_recipe
 from snd_lib.routing.demand.generate import SETS, VARIANTS
@@ -32,6 +28,9 @@ from snd_lib.routing.orders.simulate import POLICIES
 from snd_lib.routing.orders.solve import METHODS as ORDERS_METHODS
 
 SIMULATION_FORMAT = 1
+
+read_deliveries = varying(demand_recipe.varied, demand.Deliveries)
+read_order_book = varying(orders_recipe.varied, orders.OrderBook, demand.Deliveries)
 
 
 def register(commands: Commands) -> None:
@@ -103,19 +102,6 @@ def add_orders_recipe(parser: argparse.ArgumentParser) -> None:
     add("--window-seed", type=int, metavar="SEED", help="of the windows that a CVRPLIB file gets")
 
 
-def read_deliveries(path: str, recipe: Mapping[str, Any]) -> demand.Deliveries:
-    base = read_as(path, demand.Deliveries)
-    with located(path):
-        return demand_recipe.varied(base, recipe)
-
-
-def read_order_book(path: str, recipe: Mapping[str, Any]) -> orders.OrderBook:
-    if not isinstance(base := read(path), demand.Deliveries | orders.OrderBook):
-        raise for_another_command(path, base)
-    with located(path):
-        return orders_recipe.varied(base, recipe)
-
-
 def _set_name(text: str) -> str:
     return text.lower().replace("_", "-")
 
@@ -125,7 +111,7 @@ def _demand(arguments: argparse.Namespace) -> int:
     instance = read_deliveries(arguments.path, recipe)
     options |= {"seed": arguments.seed, "probe": arguments.probe}
     result = demand.solve(instance, arguments.method, **options)
-    return deliver(replace(result, settings={**result.settings, **recipe}), arguments)
+    return deliver(result, arguments, recipe)
 
 
 def _orders(arguments: argparse.Namespace) -> int:
@@ -133,7 +119,7 @@ def _orders(arguments: argparse.Namespace) -> int:
     instance = read_order_book(arguments.path, recipe)
     options |= {"seed": arguments.seed, "extra_vehicles": arguments.extra_vehicles}
     result = orders.solve(instance, arguments.model, arguments.method, **options)
-    return deliver(replace(result, settings={**result.settings, **recipe}), arguments)
+    return deliver(result, arguments, recipe)
 
 
 def _simulate(arguments: argparse.Namespace) -> int:

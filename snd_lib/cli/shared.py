@@ -2,19 +2,23 @@
 
 import argparse
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from snd_lib.core.errors import IncompleteError, InputError
 from snd_lib.core.options import DEFAULT_GAP, SOLVERS
 from snd_lib.core.result import Result
 from snd_lib.exports.export import SUFFIXES, export, require_exportable
 from snd_lib.files.disk import require_writable
+from snd_lib.files.read import for_another_command, read
 from snd_lib.files.results import report, save
+from snd_lib.files.table import located
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+Varied = TypeVar("Varied")
 TABLES_HELP = "a workbook, a folder of CSV tables, example:NAME"
 INSTANCE_HELP = "an .xlsx workbook, a folder of CSV tables, a benchmark file, or example:NAME"
 
@@ -63,6 +67,20 @@ def solving_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return options | {"progress": not arguments.quiet}
 
 
+def varying(
+    varied: Callable[[Any, Mapping[str, Any]], Varied], *kinds: type
+) -> Callable[[str, Mapping[str, Any]], Varied]:
+    """A reader of these kinds of instance, which then applies a family's recipe."""
+
+    def read_varied(path: str, recipe: Mapping[str, Any]) -> Varied:
+        if not isinstance(base := read(path), kinds):
+            raise for_another_command(path, base)
+        with located(path):
+            return varied(base, recipe)
+
+    return read_varied
+
+
 @contextmanager
 def named_in_errors(path: str) -> Iterator[None]:
     """Say which file lacks what a family needs beyond the basic instance."""
@@ -72,8 +90,11 @@ def named_in_errors(path: str) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
 
 
-def deliver(result: Result[Any, Any], arguments: argparse.Namespace) -> int:
-    """Print and save. Either survives a failure of the other."""
+def deliver(
+    result: Result[Any, Any], arguments: argparse.Namespace, recipe: Mapping[str, Any] | None = None
+) -> int:
+    """Print and save. Either survives a failure of the other. `snd check` repeats the `recipe`."""
+    result = replace(result, settings={**result.settings, **(recipe or {})})
     try:
         print(json.dumps(report(result)) if arguments.json else result.summary(), flush=True)
     finally:

@@ -1,7 +1,6 @@
 """`snd synchromodal` and `snd replay`."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,8 @@ from snd_lib.files.results import load
 from snd_lib.files.stamps import read_time
 from snd_lib.files.table import located, parse_number
 from snd_lib.synchromodal import Hinterland, HinterlandPlan
-from snd_lib.synchromodal.generate import MOMENTS, RECIPE, varied
+from snd_lib.synchromodal.generate import MOMENTS
+from snd_lib.synchromodal.recipe import RECIPE, varied
 from snd_lib.synchromodal.solve import METHODS
 
 
@@ -85,7 +85,7 @@ def _solve(arguments: argparse.Namespace) -> int:
             trucks=arguments.trucks,
             **options,
         )
-    return deliver(replace(result, settings={**result.settings, **recipe}), arguments)
+    return deliver(result, arguments, recipe)
 
 
 def _replay(arguments: argparse.Namespace) -> int:

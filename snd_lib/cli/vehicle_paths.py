@@ -1,13 +1,19 @@
 """`snd vehicle-paths`."""
 
 import argparse
-from dataclasses import replace
 
 from snd_lib import vehicle_paths
-from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_solving_flags, deliver, solving_options
+from snd_lib.cli.shared import (
+    INSTANCE_HELP,
+    Commands,
+    add_solving_flags,
+    deliver,
+    given_flags,
+    solving_options,
+)
 from snd_lib.files.read import read_timed_instance
-from snd_lib.vehicle_paths.instance import DUE_TIMES, TERMS
-from snd_lib.vehicle_paths.paths import MAX_LEGS
+from snd_lib.vehicle_paths.instance import DUE_TIMES
+from snd_lib.vehicle_paths.recipe import PATHS, RECIPE, varied
 from snd_lib.vehicle_paths.solve import MASTERS, METHODS, SCENARIOS
 
 
@@ -38,27 +44,17 @@ def register(commands: Commands) -> None:
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    options, given = solving_options(arguments), vars(arguments)
-    instance = read_timed_instance(arguments.path)
-    changes = {term: given[term] for term in TERMS if given[term] is not None}
-    recipe = {name: given[name] for name in ("max_legs", "sample_paths") if given[name] is not None}
-    legs, seed = recipe.get("max_legs", MAX_LEGS), arguments.seed
-    if "sample_paths" in recipe:
-        changes["paths"] = vehicle_paths.sample_paths(
-            instance, recipe["sample_paths"], legs, seed=seed
-        )
-    elif recipe:
-        changes["paths"] = vehicle_paths.enumerate_paths(instance, legs)
+    options, recipe = solving_options(arguments), given_flags(arguments, RECIPE)
     result = vehicle_paths.solve(
-        vehicle_paths.with_fleet(instance, **changes),
+        varied(read_timed_instance(arguments.path), recipe),
         arguments.method,
         master=arguments.master,
         scenarios=arguments.scenarios,
-        seed=seed,
+        seed=arguments.seed,
         compare=not arguments.no_gain,
         **options,
     )
-    code = deliver(replace(result, settings={**result.settings, **recipe}), arguments)
+    code = deliver(result, arguments, given_flags(arguments, PATHS))
     if result.plan and not arguments.json:
         for number, path in enumerate(result.plan.vehicles, start=1):
             print(f"{f'vehicle {number}':<9} {' -> '.join(path)}")

@@ -60,5 +60,17 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
         raise InputError(f"Unknown {what} {value!r}. Choose one of: {', '.join(names)}.")
 
 
+def require_kind(value: object, kind: type, remedy: str = "For a file, use read(path).") -> None:
+    if not isinstance(value, kind):
+        name = kind.__name__
+        article = "" if name.endswith("s") else "an " if name[0] in "AEIOU" else "a "
+        given = repr(value) if isinstance(value, str | None) else type(value).__name__
+        raise InputError(f"Expected {article}{name}, not {given}. {remedy}")
+
+
+def require_plan(plan: object, kind: type) -> None:
+    require_kind(plan, kind, "Give the plan of a result of the same family.")
+
+
 def unknown(what: str, id: str, known: Collection[str]) -> str:
     return f"there is no {what} '{id}'.{did_you_mean(id, known) or ' Add it, or correct the name.'}"

@@ -12,6 +12,7 @@ from snd_lib.core.errors import require_choice
 from snd_lib.course import checks, personal
 from snd_lib.course.checks import Exercise, Wrong
 from snd_lib.course.display import Prose
+from snd_lib.course.questions import QUESTIONS
 
 _LOOK = {
     "correct": ("#009E73", "Correct."),
@@ -67,7 +68,7 @@ def hint(exercise: str) -> Prose:
 
 def own_instance(lesson: str, seed: int) -> Any:
     """The instance of a lesson's last exercise. Each seed has its own."""
-    require_choice("lesson", lesson, personal.QUESTIONS)
+    require_choice("lesson", lesson, QUESTIONS)
     return personal.instance(lesson, seed)
 
 
@@ -76,7 +77,7 @@ def all_exercises(seed: int = 0) -> dict[str, Exercise]:
     found: dict[str, Exercise] = {}
     for module in iter_modules(checks.__path__):
         lesson = module.name.removeprefix("lesson")
-        last = Exercise(personal.QUESTIONS[lesson].hint, partial(personal.test, lesson, seed))
+        last = Exercise(QUESTIONS[lesson].hint, partial(personal.test, lesson, seed))
         shared = import_module(f"{checks.__name__}.{module.name}").EXERCISES
         found |= {f"{lesson}.{n}": each for n, each in enumerate([*shared, last], start=1)}
     return found

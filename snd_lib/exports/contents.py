@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from snd_lib.core.calendar import Calendar, dated
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import require_kind
 from snd_lib.core.result import Result
 from snd_lib.files.tabular import grid
 
@@ -19,10 +19,7 @@ def sheets(
     result: Result[Any, Any], write_time: Callable[[Calendar, float], Any] = Calendar.text
 ) -> dict[str, Grid]:
     """Each has a header row. The table that holds the whole plan comes second."""
-    if not isinstance(result, Result):
-        raise InputError(
-            f"Expected a Result, not {type(result).__name__}. Give what solve returns."
-        )
+    require_kind(result, Result, "Give what solve returns.")
     calendar = result.instance.calendar
     summary: Grid = [["item", "value"], ["instance", str(result.instance)]]
     names = ("status", "objective", "bound", "gap", "method", "solver", "seconds", "note")

@@ -11,10 +11,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from snd_lib.core.calendar import when
-from snd_lib.core.errors import InputError, SolverError
+from snd_lib.core.errors import SolverError, require_plan
 from snd_lib.core.numbers import exact, exact_time, plain, show
 from snd_lib.core.steps import Checked, PlanT
-from snd_lib.network.instance import Commodity, Instance
+from snd_lib.network.instance import Commodity, Instance, require_timed
 from snd_lib.network.plan import Leg, Plan
 
 
@@ -42,11 +42,8 @@ class Verdict:
 
 def check(instance: Instance, plan: Plan) -> Verdict:
     """Recompute a plan's feasibility and cost."""
-    if not isinstance(plan, Plan):
-        raise InputError(
-            f"Expected a Plan, not {type(plan).__name__}. Give a result's plan. Other families "
-            "have their own: vehicle_paths.check, periodic.check and synchromodal.check."
-        )
+    require_timed(instance)
+    require_plan(plan, Plan)
     known = {commodity.id for commodity in instance.commodities}
     violations = [
         f"Commodity '{id}' is not in the instance." for id in plan.routes if id not in known

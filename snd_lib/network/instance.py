@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from snd_lib.core.calendar import Calendar
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, require_kind
 from snd_lib.core.numbers import number
 from snd_lib.network.fields import name, set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.network.validate import validate
@@ -157,11 +157,11 @@ class Instance:
 
 
 def require_timed(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"Expected an Instance, got {instance!r}. For a file, use read(path). Scheduled trucks "
-            "are solved by snd_lib.periodic, and barges by snd_lib.synchromodal."
-        )
+    require_kind(
+        instance,
+        Instance,
+        "For a file, use read(path). Other problems have their own package: see docs/python.md.",
+    )
 
 
 def _set_range(row: Commodity, least: str) -> None:

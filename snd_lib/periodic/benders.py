@@ -9,8 +9,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Stopped
 from snd_lib.periodic import milp
 from snd_lib.periodic.fleet import add_fleet, reduced_costs, values

@@ -8,7 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import require_plan
 from snd_lib.core.numbers import show
 from snd_lib.core.steps import Checked
 from snd_lib.network.check import Verdict, certified
@@ -21,8 +21,7 @@ TOLERANCE = 1e-6
 def check(instance: PeriodicInstance, plan: PeriodicPlan) -> Verdict:
     """Recompute feasibility and cost. With scenarios, express and storage are expected costs."""
     require_periodic(instance)
-    if not isinstance(plan, PeriodicPlan):
-        raise InputError(f"Expected a PeriodicPlan, not {type(plan).__name__}. Give result.plan.")
+    require_plan(plan, PeriodicPlan)
     faults = list(_timetable_faults(instance, plan)) or list(_rotation_faults(instance, plan))
     if len(plan.routes) != len(instance.weeks):
         faults.append(f"It routes {len(plan.routes)} scenarios, not {len(instance.weeks)}.")

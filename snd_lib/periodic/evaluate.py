@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import whole_number
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run

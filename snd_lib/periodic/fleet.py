@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Model, Solution, Var, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run, Stopped
 from snd_lib.periodic.grid import Grid, Index
 

@@ -24,14 +24,6 @@ from snd_lib.periodic.instance import (
 DAYS, TRUCK_CAPACITY, HUB_CAPACITY, HOLDING_COST = 7, 30, 1000, 2  # §6.1
 LONGEST_TRIP = 3  # days, before each link's time is rounded up
 VARIATION = 0.25  # the middle of the range of §6.4.1
-RECIPE = (
-    "seed",
-    "express_factor",
-    "hub_capacity",
-    "scenarios",
-    "variation",
-    "sample_seed",
-)  # of `varied`
 
 
 def paper_instance(network: Instance, seed: int = 0) -> PeriodicInstance:
@@ -112,25 +104,6 @@ def with_hub_capacity(instance: PeriodicInstance, capacity: float | None) -> Per
     """Every hub with this storage capacity, as in §6.3.3. None is no limit."""
     require_periodic(instance)
     return replace(instance, nodes=[replace(n, storage_capacity=capacity) for n in instance.nodes])
-
-
-def varied(
-    base: Instance | PeriodicInstance,
-    seed: int = 0,
-    express_factor: float | None = None,
-    hub_capacity: float | None = None,
-    scenarios: int | None = None,
-    variation: float = VARIATION,
-    sample_seed: int | None = None,
-) -> PeriodicInstance:
-    """The recipes above in one call. Scenarios are drawn with `sample_seed`, or else `seed`."""
-    instance = base if isinstance(base, PeriodicInstance) else paper_instance(base, seed)
-    if express_factor is not None:
-        instance = with_express(instance, express_factor)
-    if hub_capacity is not None:
-        instance = with_hub_capacity(instance, number("hub_capacity", hub_capacity))
-    seed = seed if sample_seed is None else sample_seed
-    return instance if scenarios is None else with_scenarios(instance, scenarios, variation, seed)
 
 
 def _in_days(network: Instance) -> tuple[list[Arc], dict[tuple[str, str], float]]:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import TooLargeError
-from snd_lib.core.mip.backend import Floats
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.plan import Itinerary, PeriodicPlan, Ride, Routes, Service
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import IncompleteError
 from snd_lib.core.mip import Expr, Model
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import show
 from snd_lib.core.run import Run, Stopped
 from snd_lib.periodic.grid import Grid

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from snd_lib.core.calendar import Calendar, when
-from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
+from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean, require_kind
 from snd_lib.core.numbers import counted, number, whole_number
 from snd_lib.network.distances import first_too_slow
 from snd_lib.network.fields import (
@@ -178,11 +178,11 @@ class PeriodicInstance:
 
 
 def require_periodic(instance: object) -> None:
-    if not isinstance(instance, PeriodicInstance):
-        raise InputError(
-            f"Expected a PeriodicInstance, got {instance!r}. For a folder, use read(path); for a "
-            "Canad network, periodic.paper_instance(read(path))."
-        )
+    require_kind(
+        instance,
+        PeriodicInstance,
+        "For a file, use read(path), and for an Instance, paper_instance(instance).",
+    )
 
 
 def with_quantities(

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, Solution, Var
-from snd_lib.core.mip.backend import Floats
 from snd_lib.periodic.cuts import Cut, Point
 from snd_lib.periodic.fleet import values
 from snd_lib.periodic.grid import Flows, Grid, Path

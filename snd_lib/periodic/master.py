@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, Solution
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run, Stopped
 from snd_lib.periodic.cuts import Point
 from snd_lib.periodic.fleet import add_fleet, reduced_costs, values

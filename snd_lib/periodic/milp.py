@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import TooLargeError
 from snd_lib.core.mip import Expr, Model, Var, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run, Stopped
 from snd_lib.periodic.cuts import Cut
 from snd_lib.periodic.fleet import add_fleet, values

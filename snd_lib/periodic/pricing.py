@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.periodic.grid import Grid, Path
 
 

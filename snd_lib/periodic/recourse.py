@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, Solution
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run, Stopped
 from snd_lib.periodic.grid import Flows, Grid
 from snd_lib.periodic.itineraries import Itineraries, opening_penalty

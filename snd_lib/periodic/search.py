@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds, Step
 from snd_lib.periodic.check import certify, check

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.periodic.fleet import fractional
 from snd_lib.periodic.master import Master, Round
 from snd_lib.periodic.search import Fate, PeriodicStep, PricedColumn, Search, TreeNode

@@ -9,10 +9,10 @@ from typing import Any, Generic, NamedTuple, Protocol
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.drain import Infeasible
 from snd_lib.core.errors import require_choice
 from snd_lib.core.mip import Model, Solution, Var
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import ROUNDING, Bounds, Checked, PlanT, Step

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.cutting import Cut
 from snd_lib.routing.layers import Layer
-from snd_lib.routing.tours import Indices
 
 WORTHWHILE = 0.02  # the least violation of a cut that is not needed
 

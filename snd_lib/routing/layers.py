@@ -5,8 +5,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, Var, total
-from snd_lib.core.mip.backend import Floats
 
 
 class Layer:

@@ -7,8 +7,8 @@ from unicodedata import normalize
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, RowError, require_choice, unknown
-from snd_lib.core.mip.backend import Floats
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position
 
 ROUNDINGS = ("none", "nearest", "up")

@@ -4,12 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.compiled import compiled
-
-Indices = NDArray[np.int64]
 
 
 def tour_lengths(distance: Floats, home: int, customers: Sequence[int], masks: Indices) -> Floats:

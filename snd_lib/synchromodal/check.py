@@ -8,7 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, require_plan
 from snd_lib.core.numbers import show
 from snd_lib.core.steps import Checked
 from snd_lib.network.check import Verdict, certified
@@ -48,9 +48,7 @@ def require_routes(instance: Hinterland, plan: HinterlandPlan) -> None:
 class _Audit:
     def __init__(self, instance: Hinterland, plan: HinterlandPlan) -> None:
         require_hinterland(instance)
-        if not isinstance(plan, HinterlandPlan):
-            kind = type(plan).__name__
-            raise InputError(f"Expected a HinterlandPlan, not {kind}. Give result.plan.")
+        require_plan(plan, HinterlandPlan)
         self.instance, self.plan = instance, plan
         self.orders = {k.id: k for k in instance.commodities}
         self.lateness: list[Rule] = []

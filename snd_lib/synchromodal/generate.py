@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import permutations
 from random import Random
-from typing import Any
 
 from snd_lib.core.errors import InputError, did_you_mean, require_choice
 from snd_lib.core.numbers import fraction, number, plain, whole_number
@@ -28,7 +27,6 @@ HUB, DEEP_SEA, INLAND, ON_THE_WATER = "T", ("T1", "T2"), ("D1", "D2"), "C1"
 BY_ROAD_FROM = {"C2": "D1", "C3": "D2"}
 
 MOMENTS = {"early": 0, "middle": 0.5, "late": 1}
-RECIPE = ("late_penalty", "interval", "budget", "releases")
 
 
 def thesis_instance(
@@ -136,16 +134,3 @@ def _releases(instance: Hinterland, releases: Mapping[str, float] | str) -> dict
             )
         times[id] = number(f"The release of order '{id}'", time)
     return times
-
-
-def varied(instance: Hinterland, recipe: Mapping[str, Any]) -> Hinterland:
-    """With the changes named in `RECIPE`. A late penalty of None makes due times hard."""
-    if "interval" in recipe:
-        instance = with_interval(instance, recipe["interval"])
-    if "budget" in recipe:
-        if not instance.widths:
-            raise InputError("a budget needs uncertain releases. Give max_release, or an interval.")
-        instance = replace(instance, budget=recipe["budget"])
-    if "releases" in recipe:
-        instance = with_releases(instance, recipe["releases"])
-    return replace(instance, late_penalty=recipe.get("late_penalty", instance.late_penalty))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from snd_lib.core.calendar import Calendar
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, require_kind
 from snd_lib.core.numbers import counted, fraction, plain, whole_number
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.synchromodal.validate import validate
@@ -222,8 +222,4 @@ class Hinterland:
 
 
 def require_hinterland(instance: object) -> None:
-    if not isinstance(instance, Hinterland):
-        raise InputError(
-            f"Expected a Hinterland, got {instance!r}. For a folder, use read(path); for a random "
-            "one, synchromodal.thesis_instance()."
-        )
+    require_kind(instance, Hinterland)

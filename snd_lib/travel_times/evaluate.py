@@ -9,7 +9,7 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from snd_lib.continuous.flat import Consolidation, FlatSolution
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, require_plan
 from snd_lib.core.numbers import plain, show, whole_number
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run, Stopped
@@ -110,8 +110,7 @@ def simulate(
 class _SecondStage:
     def __init__(self, instance: Instance, plan: Plan, budget: float, solver: str) -> None:
         self.problem, self.plan = Problem(instance, budget), plan
-        if not isinstance(plan, Plan):
-            raise InputError(f"Expected a Plan, got {type(plan).__name__}. Give result.plan.")
+        require_plan(plan, Plan)
         if not (nominal := check(instance, plan)):
             raise InputError(f"Solve this instance for a plan that fits it. {nominal}")
         self.run, self._costs = Run(Options(solver=solver, progress=False)), nominal.costs

@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+from snd_lib.core.errors import require_plan
 from snd_lib.core.mip import Model, total
 from snd_lib.core.numbers import fraction, plain
 from snd_lib.core.options import Options
@@ -35,6 +36,7 @@ class Row(NamedTuple):
 
 def check(instance: Instance, plan: FleetPlan) -> Verdict:
     """Verify the plan's promise. Its cost is that of its vehicles and its dearest timetable."""
+    require_plan(plan, FleetPlan)
     return _verdict(with_fleet(instance), plan, Run(Options(solver="highs")))
 
 

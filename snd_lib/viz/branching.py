@@ -11,6 +11,7 @@ from snd_lib.periodic.search import PeriodicStep, TreeNode
 from snd_lib.viz.style import (
     BLUE,
     PURPLE,
+    YELLOW,
     figure,
     key,
     legend,
@@ -28,7 +29,7 @@ def periodic_step(step: PeriodicStep) -> Figure:
     sheet = Sheet(ax, instance)
     sheet.labelled = len(step.trucks) <= MOST_LABELS / 2
     for ride in {ride for column in step.columns for ride in column.rides}:
-        sheet.ride(ride, "#F0E442", 7)
+        sheet.ride(ride, YELLOW, 7)
     for service, count in step.trucks.items():
         whole = abs(count - round(count)) < 1e-6
         label = f"{count:.0f}" if whole else f"{count:.2f}"
@@ -39,7 +40,7 @@ def periodic_step(step: PeriodicStep) -> Figure:
         ax.set_subplotspec(halves[0])
         twigs = {id: _twig(node) for id, node in tree.items()}
         draw_tree(canvas.add_subplot(halves[1]), twigs, step.node, "no plan", digits=1)
-        keys.append(key("new column", color="#F0E442", lw=6))
+        keys.append(key("new column", color=YELLOW, lw=6))
         keys += fate_keys("whole")
     legend(ax, keys, columns=7)
     return canvas

@@ -15,7 +15,6 @@ from snd_lib.adaptability.instance import require_two_stage
 from snd_lib.adaptability.problem import Problem
 from snd_lib.adaptability.search import MenuStep
 from snd_lib.core.errors import InputError, require_choice
-from snd_lib.viz.route_maps import beside
 from snd_lib.viz.style import (
     BLUE,
     FAINT,
@@ -25,6 +24,8 @@ from snd_lib.viz.style import (
     PURPLE,
     RED,
     SKY,
+    YELLOW,
+    beside,
     figure,
     key,
     legend,
@@ -32,14 +33,14 @@ from snd_lib.viz.style import (
 )
 from snd_lib.viz.trees import draw_tree, fate_keys
 
-COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, "#F0E442", INK)
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW, INK)
 PIXELS, SHADE = 240, 0.55
 
 Point = Mapping[str, float]
 
 
 def regions(
-    problem: TwoStage,
+    instance: TwoStage,
     plan: Menu,
     *,
     pair: Sequence[str] = (),
@@ -51,9 +52,9 @@ def regions(
     pair: the two parameters to show, by default the first two.
     at: the values of the others. By default, they are as near to 0 as their limits allow.
     """
-    require_two_stage(problem)
-    canvas, ax = figure(title or problem.name, height=4.6)
-    legend(ax, _paint(ax, problem, plan, _pair(problem, pair), at or {}, math.inf), columns=7)
+    require_two_stage(instance)
+    canvas, ax = figure(title or instance.name, height=4.6)
+    legend(ax, _paint(ax, instance, plan, _pair(instance, pair), at or {}, math.inf), columns=7)
     return canvas
 
 

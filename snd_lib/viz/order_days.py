@@ -10,8 +10,20 @@ from snd_lib.core.numbers import show
 from snd_lib.routing.orders import OrderBook, OrderPlan
 from snd_lib.routing.orders.instance import Order
 from snd_lib.routing.orders.simulate import Day
-from snd_lib.viz.route_maps import COLOURS, beside, draw_places, draw_route, place_keys, positions
-from snd_lib.viz.style import BLUE, FAINT, GREY, INK, ORANGE, RED, figure, key, legend, literal
+from snd_lib.viz.route_maps import COLOURS, draw_places, draw_route, place_keys, positions
+from snd_lib.viz.style import (
+    BLUE,
+    FAINT,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    beside,
+    figure,
+    key,
+    legend,
+    literal,
+)
 
 MOST_NAMED = 12  # orders in a day's stack
 MOST_NAMED_DAYS = 7  # beyond these, a bar is too narrow for names

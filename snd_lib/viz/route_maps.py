@@ -27,6 +27,7 @@ from snd_lib.viz.style import (
     PURPLE,
     RED,
     SKY,
+    beside,
     figure,
     key,
     legend,
@@ -206,15 +207,6 @@ def draw_route(
 
 def place_keys() -> list[Any]:
     return [key("depot", color=INK, marker="s", linestyle="")]
-
-
-def beside(ax: Axes, ratios: tuple[float, float] = (3, 2)) -> Axes:
-    """New axes on the right of the first."""
-    grid = ax.figure.add_gridspec(1, 2, width_ratios=ratios)
-    ax.set_subplotspec(grid[0])
-    other = ax.figure.add_subplot(grid[1])
-    other.spines[["top", "right"]].set_visible(False)
-    return other
 
 
 def _load_bars(ax: Axes, bars: Sequence[tuple[str, str, float, float, float]], label: str) -> None:

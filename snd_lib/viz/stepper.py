@@ -41,6 +41,20 @@ from snd_lib.viz.trees import describe_node
 from snd_lib.viz.widgets import Picture, bundle, caption_html, picture_widgets, selection_slider
 
 Frame = TypeVar("Frame")
+Views = tuple[Callable[[Any], Figure], Callable[[Any], Sequence[str]]]
+# How to draw and to describe a frame that needs nothing from the others
+_VIEWS: dict[type, Views] = {
+    DddStep: (ddd.ddd_step, ddd.describe),
+    DuelStep: (delays.duel_step, delays.describe),
+    Replay: (delays.ripple, delays.describe_replay),
+    PathStep: (fleets.path_step, fleets.describe),
+    Response: (fleets.response, lambda outcome: [str(outcome)]),
+    PeriodicStep: (branching.periodic_step, branching.describe),
+    RouteStep: (route_maps.route_step, route_maps.describe_route_step),
+    CutStep: (route_maps.cut_step, route_maps.describe_cut_step),
+    NodeStep: (arrival_times.node_step, describe_node),
+    MenuStep: (menus.menu_step, describe_node),
+}
 
 
 class Stepper(Generic[Frame]):
@@ -109,36 +123,25 @@ class Stepper(Generic[Frame]):
         return bundle(still, f"Stepper: {label}", lambda: self.widget)
 
 
-def _views(
-    frames: Sequence[Any],
-) -> tuple[Callable[[Any], Figure], Callable[[Any], Sequence[str]] | None]:
-    """How to draw and describe an algorithm's steps."""
-    if isinstance(frames[0], DddStep):
-        return ddd.ddd_step, ddd.describe
-    if isinstance(frames[0], CellStep):
-        return partial(cells.cell_step, arc=cells.most_refined(frames)), cells.describe
-    if isinstance(frames[0], DuelStep):
-        return delays.duel_step, delays.describe
-    if isinstance(frames[0], Replay):
-        return delays.ripple, delays.describe_replay
-    if isinstance(frames[0], PathStep):
-        return fleets.path_step, fleets.describe
-    if isinstance(frames[0], Response):
-        return fleets.response, lambda outcome: [str(outcome)]
+def _views(frames: Sequence[Any]) -> Views:
+    """One run may mix kinds of step. One without a picture of its own shows the bounds so far."""
     if isinstance(frames[0], Day):
         return partial(hinterland.voyages, limits=hinterland.common_span(frames)), Day.lines
-    if isinstance(frames[0], PeriodicStep):
-        return branching.periodic_step, branching.describe
-    if isinstance(frames[0], RouteStep):
-        return route_maps.route_step, route_maps.describe_route_step
-    if isinstance(frames[0], CutStep):
-        return route_maps.cut_step, route_maps.describe_cut_step
-    if isinstance(frames[0], NodeStep):
-        return arrival_times.node_step, describe_node
-    if all(isinstance(frame, MenuStep) for frame in frames):
-        return menus.menu_step, describe_node
     if isinstance(frames[0], OrderDay):
         return partial(order_days.order_day, days=frames), order_days.describe_day
-    if isinstance(frames[0], Step):
-        return lambda step: convergence(s for s in frames if s.iteration <= step.iteration), None
-    raise InputError("These frames are not an algorithm's steps. Give a function that draws one.")
+    views = dict(_VIEWS)
+    if refined := [frame for frame in frames if isinstance(frame, CellStep)]:
+        views[CellStep] = partial(cells.cell_step, arc=cells.most_refined(refined)), cells.describe
+    views[Step] = (
+        lambda step: convergence(s for s in frames if s.iteration <= step.iteration),
+        lambda _step: (),
+    )
+    if not all(isinstance(frame, tuple(views)) for frame in frames):
+        raise InputError(
+            "These frames are not an algorithm's steps. Give a function that draws one."
+        )
+
+    def own(frame: Any) -> Views:
+        return next(pair for kind, pair in views.items() if isinstance(frame, kind))
+
+    return lambda frame: own(frame)[0](frame), lambda frame: own(frame)[1](frame)

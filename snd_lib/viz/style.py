@@ -20,6 +20,7 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, RED = (
     "#56B4E9",
     "#D55E00",
 )
+YELLOW = "#F0E442"  # too pale for a line by itself
 INK, GREY, FAINT = "#222222", "#8A8A8A", "#D9D9D9"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK, GREY)
 WIDTH = 9.0
@@ -45,6 +46,15 @@ def figure(
     ax.set_title(literal(title), loc="left", fontsize=11, fontweight="bold")
     ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
     return canvas, ax
+
+
+def beside(ax: Axes, ratios: tuple[float, float] = (3, 2)) -> Axes:
+    """New axes on the right of the first."""
+    grid = ax.figure.add_gridspec(1, 2, width_ratios=ratios)
+    ax.set_subplotspec(grid[0])
+    other = ax.figure.add_subplot(grid[1])
+    other.spines[["top", "right"]].set_visible(False)
+    return other
 
 
 def key(label: str, **look: Any) -> Line2D:

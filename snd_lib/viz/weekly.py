@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, require_plan
 from snd_lib.core.numbers import whole_number
 from snd_lib.periodic.instance import PeriodicInstance, require_periodic, with_quantities
 from snd_lib.periodic.plan import PeriodicPlan, Ride
@@ -30,8 +30,7 @@ def week(
 ) -> Figure:
     """Loads and room on the trucks, express and storage: in one scenario, or else the mean."""
     require_periodic(instance)
-    if not isinstance(plan, PeriodicPlan):
-        raise InputError(f"Expected a PeriodicPlan, not {type(plan).__name__}. Give result.plan.")
+    require_plan(plan, PeriodicPlan)
     if scenario is not None:
         if whole_number("scenario", scenario, least=1) > len(instance.weeks):
             raise InputError(f"scenario is {scenario}. Choose 1 to {len(instance.weeks)}.")

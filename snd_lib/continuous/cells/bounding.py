@@ -11,7 +11,8 @@ from snd_lib.continuous.cells.columns import list_columns, separating_cuts, whol
 from snd_lib.continuous.cells.linear import Point, descend, starting_point
 from snd_lib.continuous.cells.paths import Catalogue, Path
 from snd_lib.continuous.cells.relaxation import Relaxation
-from snd_lib.continuous.cells.table import Ints, PathTable
+from snd_lib.continuous.cells.table import PathTable
+from snd_lib.core.arrays import Indices
 from snd_lib.core.run import Run
 from snd_lib.core.steps import ROUNDING
 
@@ -70,7 +71,7 @@ class Bounding:
         wanting = np.flatnonzero(point.cheapest > 0.98 * r.floor).tolist()
         self.refine(np.concatenate(cuts), wanting, run)
 
-    def refine_integer(self, chosen: Ints, unlisted: Iterable[int], run: Run) -> bool:
+    def refine_integer(self, chosen: Indices, unlisted: Iterable[int], run: Run) -> bool:
         """Cut off an integer solution, or at least move towards that. False if nothing changed."""
         r = self.relaxation
         cuts = np.setdiff1d(cutting.broken_chains(r, chosen), r.cuts)
@@ -78,7 +79,7 @@ class Bounding:
             cuts = np.append(cuts, cutting.disagreements(r, chosen))
         return self.refine(cuts, unlisted, run)
 
-    def refine(self, cuts: Ints, wanting_paths: Iterable[int], run: Run) -> bool:
+    def refine(self, cuts: Indices, wanting_paths: Iterable[int], run: Run) -> bool:
         old, catalogue, count = self.relaxation, self.catalogue, self.catalogue.count
         for k in wanting_paths:
             self.full |= catalogue.count >= MOST_PATHS
@@ -118,14 +119,16 @@ class Bounding:
     def _table(self) -> PathTable:
         return PathTable.of(self.ticks, [path for paths in self.catalogue.paths for path in paths])
 
-    def _relax(self, table: PathTable, cuts: Ints, limit: float | None = None) -> Relaxation | None:
+    def _relax(
+        self, table: PathTable, cuts: Indices, limit: float | None = None
+    ) -> Relaxation | None:
         columns = list_columns(table, cuts, limit or MOST_ENTRIES)
         if columns is None:
             return None
         return Relaxation(self.ticks, table, cuts, columns, self.catalogue.floor)
 
 
-def _promising(point: Point) -> Ints:
+def _promising(point: Point) -> Indices:
     """The columns in use, and those whose prices come closest to their commodity's best."""
     r = point.relaxation
     room = MOVING_COLUMNS * len(r.floor)

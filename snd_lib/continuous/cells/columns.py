@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snd_lib.continuous.cells.table import NONE, Floats, Ints, PathTable, span
+from snd_lib.continuous.cells.table import NONE, PathTable, span
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.network.ticks import Ticks
 
 
@@ -22,20 +23,20 @@ class Columns:
     cost: its flow cost plus that least holding cost.
     """
 
-    path: Ints
-    cell: Ints
-    least: Ints
-    most: Ints
-    wish: Ints
+    path: Indices
+    cell: Indices
+    least: Indices
+    most: Indices
+    wish: Indices
     cost: Floats
 
 
-def whole_arcs(ticks: Ticks) -> Ints:
+def whole_arcs(ticks: Ticks) -> Indices:
     """One cell per arc: time is ignored, except along each path."""
     return np.arange(len(ticks.travel)) * span(ticks)
 
 
-def separating_cuts(ticks: Ticks, table: PathTable) -> Ints:
+def separating_cuts(ticks: Ticks, table: PathTable) -> Indices:
     """Just enough cuts to part every two commodities whose windows on an arc do not overlap."""
     real = table.arc != NONE
     user = (table.arc * len(ticks.commodities) + table.commodity[:, None])[real]
@@ -50,7 +51,7 @@ def separating_cuts(ticks: Ticks, table: PathTable) -> Ints:
     return np.union1d(whole_arcs(ticks), cuts[same_arc])
 
 
-def list_columns(table: PathTable, cuts: Ints, most_entries: float = np.inf) -> Columns | None:
+def list_columns(table: PathTable, cuts: Indices, most_entries: float = np.inf) -> Columns | None:
     """Every column, built one leg at a time. None if columns times legs would pass the limit."""
     path = np.arange(len(table.id))
     delay, cell = np.zeros_like(path), np.empty((len(path), 0), dtype=np.int64)
@@ -82,7 +83,7 @@ def list_columns(table: PathTable, cuts: Ints, most_entries: float = np.inf) -> 
     return Columns(path, cell, least, most, wish, table.flow_cost[path] + holding)
 
 
-def _cheapest_delays(table: PathTable, path: Ints, least: Ints, most: Ints) -> Ints:
+def _cheapest_delays(table: PathTable, path: Indices, least: Indices, most: Indices) -> Indices:
     """Wait at each terminal for whatever must be waited before the next one that is as cheap."""
     legs = least.shape[1]
     last_leg_before = np.full((len(table.id), legs), legs)
@@ -94,5 +95,5 @@ def _cheapest_delays(table: PathTable, path: Ints, least: Ints, most: Ints) -> I
     needed = np.take_along_axis(
         np.column_stack([least, table.slack[path]]), last_leg_before[path], 1
     )
-    wish: Ints = np.maximum.accumulate(np.minimum(needed, most), axis=1)
+    wish: Indices = np.maximum.accumulate(np.minimum(needed, most), axis=1)
     return wish

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from snd_lib.continuous.cells.relaxation import Relaxation
-from snd_lib.continuous.cells.table import NONE, Floats, Ints
+from snd_lib.continuous.cells.table import NONE
+from snd_lib.core.arrays import Floats, Indices
 
 NEGLIGIBLE_USE = 0.01
 LEAST_SHORTAGE = 0.05  # vehicles
@@ -16,17 +17,17 @@ PROPAGATION_ROUNDS = 12
 class _Legs(NamedTuple):
     """The legs of the columns in use, with their departures as positions."""
 
-    cell: Ints
-    rider: Ints
+    cell: Indices
+    rider: Indices
     use: Floats
-    earliest: Ints
-    latest: Ints
-    wish: Ints
+    earliest: Indices
+    latest: Indices
+    wish: Indices
     rate: Floats  # per tick of waiting before the leg
     saving: Floats  # at most, per tick by which waiting moves from after the leg to before it
 
 
-def missed_meetings(r: Relaxation, use: Floats) -> Ints:
+def missed_meetings(r: Relaxation, use: Floats) -> Indices:
     """In each cell, the cut that best parts riders who must leave early from those who come late.
 
     It counts only if the two sides would need more vehicles than the cell has.
@@ -38,7 +39,7 @@ def missed_meetings(r: Relaxation, use: Floats) -> Ints:
     return _best_per_cell(legs, legs.earliest, np.where(gone > 0, shortage, 0), LEAST_SHORTAGE)
 
 
-def hidden_waiting(r: Relaxation, use: Floats, least_cost: float) -> Ints:
+def hidden_waiting(r: Relaxation, use: Floats, least_cost: float) -> Indices:
     """In each cell, the cut that exposes most holding cost among riders with different wishes.
 
     A rider that cannot come sooner gets a cut at its arrival. One that merely likes to leave late
@@ -61,7 +62,7 @@ def hidden_waiting(r: Relaxation, use: Floats, least_cost: float) -> Ints:
     return _best_per_cell(legs, cut, np.maximum(waiting, hurrying), least_cost)
 
 
-def broken_chains(r: Relaxation, chosen: Ints) -> Ints:
+def broken_chains(r: Relaxation, chosen: Indices) -> Indices:
     """Treat each cell's riders as one dispatch. Where that is too late, cut at the real times."""
     columns, table = r.columns, r.table
     path, cell = columns.path[chosen], columns.cell[chosen]
@@ -81,7 +82,7 @@ def broken_chains(r: Relaxation, chosen: Ints) -> Ints:
     return earliest[shared & (earliest > latest)]
 
 
-def disagreements(r: Relaxation, chosen: Ints) -> Ints:
+def disagreements(r: Relaxation, chosen: Indices) -> Indices:
     """Cuts between any two different wishes in a cell. Without any, the solution is a plan."""
     use = np.zeros(len(r.cost))
     use[chosen] = 1
@@ -110,7 +111,7 @@ def _legs(r: Relaxation, use: Floats) -> _Legs:
     return _Legs._make((*who, *departures, *prices))
 
 
-def _need_before(legs: _Legs, time: Ints) -> Callable[[Ints], Floats]:
+def _need_before(legs: _Legs, time: Indices) -> Callable[[Indices], Floats]:
     """For each leg's cell, one commodity's largest flow over the legs up to a limit in `time`."""
     order = np.lexsort((time, legs.rider, legs.cell))
     new_seat = (np.diff(legs.rider[order], prepend=-1) | np.diff(legs.cell[order], prepend=-1)) != 0
@@ -123,7 +124,7 @@ def _need_before(legs: _Legs, time: Ints) -> Callable[[Ints], Floats]:
     lift = (flow.max(initial=0) + 1) * (np.diff(cell, prepend=-1) != 0).cumsum()
     need = np.maximum.accumulate(flow[order] + lift) - lift
 
-    def at(limit: Ints) -> Floats:
+    def at(limit: Indices) -> Floats:
         index = np.searchsorted(time[order], limit, side="right") - 1
         return np.where((index >= 0) & (cell[index] == legs.cell), need[index], 0)
 
@@ -138,7 +139,7 @@ def _whole_need(legs: _Legs, cells: int) -> Floats:
     return need[legs.cell]
 
 
-def _best_per_cell(legs: _Legs, position: Ints, gain: Floats, threshold: float) -> Ints:
+def _best_per_cell(legs: _Legs, position: Indices, gain: Floats, threshold: float) -> Indices:
     worthwhile = np.flatnonzero(gain > threshold)
     ranked = worthwhile[np.argsort(-gain[worthwhile], kind="stable")]
     return position[ranked[np.unique(legs.cell[ranked], return_index=True)[1]]]

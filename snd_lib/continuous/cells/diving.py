@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 
 from snd_lib.continuous.cells.linear import Point, descend
-from snd_lib.continuous.cells.table import Ints
+from snd_lib.core.arrays import Indices
 from snd_lib.core.run import Run
 
 DECIDED = 0.9  # a column used this much needs no fixing
@@ -15,7 +15,7 @@ NOISE = 0.1  # on the uses, so that dives differ
 ITERATIONS = 160
 
 
-def surest_columns(point: Point) -> Ints:
+def surest_columns(point: Point) -> Indices:
     """Each commodity's most used column, the clearest choices first."""
     columns = point.relaxation.best_per_commodity(point.use)
     return columns[np.argsort(-point.use[columns], kind="stable")]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snd_lib.continuous.cells.relaxation import Relaxation
-from snd_lib.continuous.cells.table import Ints
+from snd_lib.core.arrays import Indices
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Model, Var, total
 from snd_lib.core.run import Run
@@ -17,14 +17,14 @@ class Choice(NamedTuple):
 
     bound: float
     finished: bool
-    columns: Ints | None = None
+    columns: Indices | None = None
     unlisted: tuple[int, ...] = ()
 
 
 def solve_integer(
     r: Relaxation,
-    columns: Ints,
-    start: Ints | None,
+    columns: Indices,
+    start: Indices | None,
     run: Run,
     gap: float,
     seconds: float,
@@ -62,7 +62,7 @@ def solve_integer(
 
 
 def _add_cells(
-    model: Model, r: Relaxation, columns: Ints, use: list[Var], run: Run, linking: bool
+    model: Model, r: Relaxation, columns: Indices, use: list[Var], run: Run, linking: bool
 ) -> dict[int, Var]:
     users = r.seats_of[columns].tocsc()
     starts, column = users.indptr.tolist(), users.indices.tolist()

@@ -15,7 +15,8 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array
 
 from snd_lib.continuous.cells.relaxation import Relaxation, lookup
-from snd_lib.continuous.cells.table import NONE, Floats, Ints
+from snd_lib.continuous.cells.table import NONE
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
 
 PRIMAL_WEIGHT = 0.7  # times a vehicle's cost: how far prices move for each unit that flows do
@@ -108,7 +109,7 @@ def starting_point(r: Relaxation, earlier: Point | None = None) -> Point:
     return Point(r, use, unlisted, r.vehicles(use), worth, linking, capacity)
 
 
-def descend(point: Point, iterations: int, run: Run, columns: Ints) -> Point:
+def descend(point: Point, iterations: int, run: Run, columns: Indices) -> Point:
     """Improve a point, moving only the given columns."""
     r = point.relaxation
     open_ended, cells = np.flatnonzero(np.isfinite(r.floor)), np.unique(r.seat_cell)
@@ -135,11 +136,11 @@ def descend(point: Point, iterations: int, run: Run, columns: Ints) -> Point:
 
 
 def _matrix(
-    r: Relaxation, columns: Ints, open_ended: Ints, cells: Ints, crowded: Ints
+    r: Relaxation, columns: Indices, open_ended: Indices, cells: Indices, crowded: Indices
 ) -> csr_array[np.float64]:
     """Rows (commodities, seats, crowded cells) by variables (columns, unlisted, vehicles)."""
 
-    def pick(index: Ints, among: int, value: Floats | float = 1.0) -> csr_array[np.float64]:
+    def pick(index: Indices, among: int, value: Floats | float = 1.0) -> csr_array[np.float64]:
         values = np.broadcast_to(value, len(index)).astype(float)
         return csr_array((values, index, np.arange(len(index) + 1)), shape=(len(index), among))
 
@@ -186,7 +187,7 @@ def _halpern(
     return x_new.astype(float), y_new.astype(float)
 
 
-def _spread(values: Floats, index: Ints, size: int) -> Floats:
+def _spread(values: Floats, index: Indices, size: int) -> Floats:
     spread = np.zeros(size)
     spread[index] = values
     return spread

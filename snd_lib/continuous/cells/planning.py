@@ -12,10 +12,11 @@ from snd_lib.continuous.cells.bounding import Bounding
 from snd_lib.continuous.cells.diving import dive, surest_columns
 from snd_lib.continuous.cells.paths import Catalogue, Path
 from snd_lib.continuous.cells.relaxation import Relaxation
-from snd_lib.continuous.cells.table import NONE, Ints, span
+from snd_lib.continuous.cells.table import NONE, span
 from snd_lib.continuous.cells.timetable import Dispatch, Timetable
 from snd_lib.continuous.repair import best_times
 from snd_lib.continuous.timing import timed_plan
+from snd_lib.core.arrays import Indices
 from snd_lib.core.run import SEED, Run
 from snd_lib.core.steps import Checked
 from snd_lib.network.check import certify
@@ -41,7 +42,7 @@ class Planning:
         self.best: Checked[Plan] | None = None
         self._offer(greedy)
 
-    def round(self, lower: Bounding, columns: Ints, polish: bool, exact: bool = False) -> None:
+    def round(self, lower: Bounding, columns: Indices, polish: bool, exact: bool = False) -> None:
         """Follow a solution of the relaxation as far as real time allows, and mend the rest.
 
         With `exact` it is also priced before polishing, which judges by earliest times alone and
@@ -70,7 +71,7 @@ class Planning:
                 return
         self._anneal(lower, self._timetable, moves, goal)
 
-    def columns(self, r: Relaxation) -> Ints | None:
+    def columns(self, r: Relaxation) -> Indices | None:
         """The best plan as a solution of the relaxation, unless it uses a path that was dropped."""
         legs = max(map(len, self._positions))
         positions = np.array([route + [NONE] * (legs - len(route)) for route in self._positions])
@@ -108,7 +109,7 @@ class Planning:
             ]
 
 
-def follow(r: Relaxation, columns: Ints, paths: Sequence[Path]) -> Timetable:
+def follow(r: Relaxation, columns: Indices, paths: Sequence[Path]) -> Timetable:
     """Take the columns in order, each cell's riders as one dispatch. Skip whoever does not fit."""
     timetable = Timetable(r.ticks)
     in_cell: dict[int, Dispatch] = {}

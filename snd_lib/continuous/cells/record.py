@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from snd_lib.continuous.cells.table import Ints, span
+from snd_lib.continuous.cells.table import span
+from snd_lib.core.arrays import Indices
 from snd_lib.core.steps import Step
 from snd_lib.network.plan import Plan
 from snd_lib.network.ticks import Ticks
@@ -19,7 +20,7 @@ class CellStep(Step[Plan]):
     paths: int
     columns: int
     ticks: Ticks = field(repr=False, compare=False)
-    positions: Ints = field(repr=False, compare=False)
+    positions: Indices = field(repr=False, compare=False)
 
     @property
     def cells(self) -> int:

@@ -17,7 +17,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from snd_lib.continuous.cells.columns import Columns
-from snd_lib.continuous.cells.table import NONE, Floats, Ints, PathTable, span
+from snd_lib.continuous.cells.table import NONE, PathTable, span
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.network.ticks import FULL, Ticks
 
 
@@ -25,7 +26,12 @@ class Relaxation:
     """A cell with a single user has no seat: its vehicles are part of the column's cost."""
 
     def __init__(
-        self, ticks: Ticks, table: PathTable, cuts: Ints, columns: Columns, floor: Sequence[float]
+        self,
+        ticks: Ticks,
+        table: PathTable,
+        cuts: Indices,
+        columns: Columns,
+        floor: Sequence[float],
     ) -> None:
         self.ticks, self.table, self.cuts, self.columns = ticks, table, cuts, columns
         self.floor = np.array(floor, dtype=float)
@@ -58,14 +64,14 @@ class Relaxation:
         )
 
     @cached_property
-    def fingerprints(self) -> Ints:
+    def fingerprints(self) -> Indices:
         return fingerprint(self.table.id[self.columns.path], self.columns.cell)
 
-    def find(self, path_ids: Ints, cells: Ints) -> Ints:
+    def find(self, path_ids: Indices, cells: Indices) -> Indices:
         """The column with each of these paths and cells, or NONE."""
         return lookup(self.fingerprints, fingerprint(path_ids, cells))
 
-    def cell_at(self, positions: Ints) -> Ints:
+    def cell_at(self, positions: Indices) -> Indices:
         """The cell that holds each position. A leg beyond its path's end gets NONE."""
         return np.searchsorted(self.cuts, positions, side="right") - 1
 
@@ -76,14 +82,14 @@ class Relaxation:
         np.maximum.at(needed, self.seat_cell, flow * self.seat_alone)
         return needed
 
-    def best_per_commodity(self, score: Floats) -> Ints:
+    def best_per_commodity(self, score: Floats) -> Indices:
         """Each commodity's column with the highest score."""
         top = np.maximum.reduceat(score, self.first_column)
         winners = np.flatnonzero(score == top[self.commodity])
         return winners[np.searchsorted(winners, self.first_column)]
 
 
-def fingerprint(path_ids: Ints, cells: Ints) -> Ints:
+def fingerprint(path_ids: Indices, cells: Indices) -> Indices:
     """A 64-bit hash of each column. It only ever picks starting points, never a bound."""
     mixed = path_ids.copy()
     for leg in cells.T:
@@ -91,7 +97,7 @@ def fingerprint(path_ids: Ints, cells: Ints) -> Ints:
     return mixed
 
 
-def lookup(keys: Ints, wanted: Ints) -> Ints:
+def lookup(keys: Indices, wanted: Indices) -> Indices:
     """The index in `keys` of each wanted key, or NONE."""
     if not len(keys):
         return np.full(len(wanted), NONE)

@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from snd_lib.continuous.cells.paths import Path
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.network.ticks import Ticks
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 NONE = -1  # the arc, and the cell, of a leg beyond a path's end
 
 
@@ -24,12 +22,12 @@ class PathTable:
     rate: the holding cost per tick before each leg, and last at the destination.
     """
 
-    id: Ints
-    commodity: Ints
+    id: Indices
+    commodity: Indices
     flow_cost: Floats
-    slack: Ints
-    arc: Ints
-    soonest: Ints
+    slack: Indices
+    arc: Indices
+    soonest: Indices
     rate: Floats
 
     @classmethod

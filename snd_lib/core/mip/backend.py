@@ -10,10 +10,10 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError
 from snd_lib.core.mip.expression import Constraint
 
-Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Outcome = Literal["optimal", "infeasible", "unbounded", "stopped"]
 Separation = Callable[

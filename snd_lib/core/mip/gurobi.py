@@ -9,8 +9,9 @@ import numpy as np
 from gurobipy import GRB
 from numpy.typing import NDArray
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, SolverError, TooLargeError
-from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request, log_folder
+from snd_lib.core.mip.backend import Answer, Entries, Ints, Outcome, Request, log_folder
 from snd_lib.core.mip.lazy import Guard
 
 RESTRICTED_SIZE = 2000  # variables, and rows, that the licence bundled with gurobipy allows

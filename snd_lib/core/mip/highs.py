@@ -8,8 +8,9 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import SolverError
-from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request, log_folder
+from snd_lib.core.mip.backend import Answer, Entries, Ints, Outcome, Request, log_folder
 
 _Status = highspy.HighsModelStatus
 _Event = highspy.cb.HighsCallbackType

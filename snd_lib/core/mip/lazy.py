@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from snd_lib.core.mip.backend import Answer, Floats, Separation
+from snd_lib.core.arrays import Floats
+from snd_lib.core.mip.backend import Answer, Separation
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Stopped
 

@@ -14,17 +14,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, SolverError
-from snd_lib.core.mip.backend import (
-    Answer,
-    Backend,
-    Entries,
-    Floats,
-    Ints,
-    Outcome,
-    Request,
-    log_folder,
-)
+from snd_lib.core.mip.backend import Answer, Backend, Entries, Ints, Outcome, Request, log_folder
 from snd_lib.core.mip.expression import Constraint, Expr, Var, total
 from snd_lib.core.mip.solvers import new_backend, resolve
 from snd_lib.core.mip.supervise import supervised

@@ -11,8 +11,9 @@ import pyscipopt as scip
 from numpy.typing import NDArray
 from pyscipopt import SCIP_EVENTTYPE, SCIP_LPPARAM, SCIP_PARAMSETTING
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import SolverError
-from snd_lib.core.mip.backend import Answer, Entries, Floats, Ints, Outcome, Request, log_folder
+from snd_lib.core.mip.backend import Answer, Entries, Ints, Outcome, Request, log_folder
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.mip.lazy import Guard
 from snd_lib.core.mip.scip_lazy import install, scip_row

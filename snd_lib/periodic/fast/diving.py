@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.periodic.fleet import fractional
 from snd_lib.periodic.grid import Index
 from snd_lib.periodic.master import Master, Round

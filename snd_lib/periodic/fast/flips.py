@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.core.run import Run
 from snd_lib.periodic.cuts import Cut, Point, cut_set
 from snd_lib.periodic.grid import Index

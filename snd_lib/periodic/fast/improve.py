@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.core.run import SEED
 from snd_lib.periodic.fast.diving import dive
 from snd_lib.periodic.fast.neighbourhoods import KINDS

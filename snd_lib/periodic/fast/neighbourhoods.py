@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.periodic.grid import Grid
 

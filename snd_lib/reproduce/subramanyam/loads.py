@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from snd_lib.campaign.table import Runs
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.reproduce.entry import Comparison, Entry, Setup
 from snd_lib.reproduce.findings import OURS, Basis, Finding, Row, tested
 from snd_lib.reproduce.sources import published

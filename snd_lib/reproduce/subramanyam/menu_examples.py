@@ -26,7 +26,7 @@ def _example_6_1(setup: Setup, _runs: Runs) -> Comparison:
 
 def _example_6_2(setup: Setup, _runs: Runs) -> Comparison:
     problem = example("subramanyam-example-6.2")
-    steps = [*adaptability.steps(problem, 2, gap=0, solver=setup.chosen.solver)]
+    steps = [*adaptability.steps(problem, 2, "branch-and-bound", gap=0, solver=setup.chosen.solver)]
     missed = [step.missed["xi"] for step in steps if isinstance(step, MenuStep) and step.missed]
     positive = sorted({ξ for ξ in missed if ξ}, reverse=True)
     halvings = sum(abs(after / before - 0.5) < 0.01 for before, after in pairwise(positive))

@@ -57,7 +57,7 @@ def cases(study: Study, setup: Setup) -> Iterator[Case]:
 
 def _jobs(study: Study, setup: Setup) -> list[Job]:
     exact, guess = (
-        setup.pick(5, 60, 7200),
+        setup.pick(15 if "affine" in study.kinds else 5, 60, 7200),
         setup.pick(10, 60, 7200 if "routing" in study.kinds else 60),
     )
     return [

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 
 SLACK = 1e-11  # relative, on times and loads. The checkers allow a hundred times as much.
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
-from snd_lib.routing.tours import Indices
+from snd_lib.core.arrays import Floats, Indices
 
 
 class Promises(NamedTuple):

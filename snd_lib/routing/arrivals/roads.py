@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, RowError
-from snd_lib.core.mip.backend import Floats
 from snd_lib.network.fields import set_ends, set_numbers
 from snd_lib.routing.places import distances, positions, require_known, rounded
 

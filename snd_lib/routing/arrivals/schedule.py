@@ -9,11 +9,10 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.arrivals.day import SLACK, Day, Routes
 from snd_lib.routing.arrivals.promises import Promises
 from snd_lib.routing.compiled import compiled
-from snd_lib.routing.tours import Indices
 
 HALVINGS = 40
 

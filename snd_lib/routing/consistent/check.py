@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import require_plan
 from snd_lib.network.check import Verdict
 from snd_lib.routing.arrivals.stops import (
     Stop,
@@ -20,8 +20,7 @@ from snd_lib.routing.consistent.plan import TourPlan
 def check(instance: Rounds, plan: TourPlan) -> Verdict:
     """Recompute a plan's feasibility and cost."""
     require_rounds(instance)
-    if not isinstance(plan, TourPlan):
-        raise InputError(f"Expected a TourPlan, not {type(plan).__name__}. Give a result's plan.")
+    require_plan(plan, TourPlan)
     faults = [
         f"Day {day}: {fault}"
         for day in {**instance.days, **plan.tours}

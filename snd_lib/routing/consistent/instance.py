@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
-from snd_lib.core.errors import InputError, RowError
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
+from snd_lib.core.errors import InputError, RowError, require_kind
 from snd_lib.core.numbers import counted, show
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.arrivals.roads import Road, set_matrices
@@ -105,10 +105,7 @@ class Rounds:
 
 
 def require_rounds(instance: object) -> None:
-    if not isinstance(instance, Rounds):
-        raise InputError(
-            f"Expected Rounds, not {type(instance).__name__}. For a file, use read(path)."
-        )
+    require_kind(instance, Rounds)
 
 
 def _rank(day: str) -> float:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import require_plan
 from snd_lib.core.steps import Checked
 from snd_lib.network.check import Verdict, certified
 from snd_lib.routing.demand.instance import Deliveries, require_deliveries
@@ -18,8 +18,7 @@ from snd_lib.routing.demand.sets import TOLERANCE
 def check(instance: Deliveries, plan: RoutePlan) -> Verdict:
     """Recompute a plan's cost, and whether it carries every demand in the instance's set."""
     require_deliveries(instance)
-    if not isinstance(plan, RoutePlan):
-        raise InputError(f"Expected a RoutePlan, not {type(plan).__name__}. Give a result's plan.")
+    require_plan(plan, RoutePlan)
     if faults := tuple(_unknown(instance, plan)) or tuple(_faults(instance, plan)):
         return Verdict(faults, {}, math.inf)
     types = {vehicle.id: vehicle for vehicle in instance.vehicles}

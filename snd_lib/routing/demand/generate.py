@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import IncompleteError, require_choice
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import exact, number, plain, share, whole_number
 from snd_lib.routing.demand.instance import Customer, Deliveries, VehicleType, require_deliveries
 from snd_lib.routing.demand.sets import (

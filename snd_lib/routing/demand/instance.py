@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from snd_lib.core.errors import InputError, RowError
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
+from snd_lib.core.errors import InputError, RowError, require_kind
 from snd_lib.core.numbers import counted, whole_number
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.demand.sets import KINDS, TOLERANCE, DemandSet, DiscreteSet, least_demands
@@ -156,7 +156,4 @@ class Deliveries:
 
 
 def require_deliveries(instance: object) -> None:
-    if not isinstance(instance, Deliveries):
-        raise InputError(
-            f"Expected Deliveries, not {type(instance).__name__}. For a file, use read(path)."
-        )
+    require_kind(instance, Deliveries)

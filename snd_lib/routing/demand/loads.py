@@ -2,7 +2,7 @@
 
 import math
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.demand.terms import BUDGET, DISCRETE, ELLIPSOID, FACTOR, Form
 

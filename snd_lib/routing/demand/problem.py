@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.drain import Infeasible
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.steps import Checked
 from snd_lib.routing.demand.check import certify
 from snd_lib.routing.demand.instance import Deliveries
@@ -15,7 +15,6 @@ from snd_lib.routing.demand.loads import load, loads
 from snd_lib.routing.demand.plan import Route, RoutePlan
 from snd_lib.routing.demand.sets import TOLERANCE
 from snd_lib.routing.demand.terms import Form, terms_of
-from snd_lib.routing.tours import Indices
 
 Tour = tuple[int, Sequence[int]]  # a vehicle type, and its stops
 SITE_WEIGHT = 0.1  # φ_S / φ_Q of §2.6, as a share of the largest capacity

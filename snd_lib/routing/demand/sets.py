@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import LARGEST, number, share, whole_number
 
 Vector = Sequence[float]

@@ -7,8 +7,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import IncompleteError, InputError, require_choice
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import number, plain, whole_number
 from snd_lib.routing.demand import sets
 from snd_lib.routing.demand.generate import SETS, quadrants

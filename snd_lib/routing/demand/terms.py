@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.routing.demand.sets import (
     BudgetSet,
     CardinalitySet,

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import require_plan
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Checked
 from snd_lib.network.check import Verdict, certified
@@ -17,8 +17,7 @@ from snd_lib.routing.orders.referee import fits, overflowing
 def check(instance: OrderBook, plan: OrderPlan) -> Verdict:
     """Recompute a plan's cost, and whether it keeps the promise of its model."""
     require_order_book(instance)
-    if not isinstance(plan, OrderPlan):
-        raise InputError(f"Expected an OrderPlan, not {type(plan).__name__}. Give a result's plan.")
+    require_plan(plan, OrderPlan)
     return _verdict(instance, plan, Run())
 
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.routing.cutting import Cut
 from snd_lib.routing.orders.adversary import unpackable
 from snd_lib.routing.orders.packing import Windows, overfull, runs_of_days

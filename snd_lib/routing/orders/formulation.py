@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Model, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.steps import Bounds, Checked
 from snd_lib.routing.cutting import Cut
 from snd_lib.routing.demand.exact.capacity import capacity_cuts

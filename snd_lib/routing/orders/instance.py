@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
-from snd_lib.core.errors import InputError, RowError
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
+from snd_lib.core.errors import InputError, RowError, require_kind
 from snd_lib.core.numbers import counted, whole_number
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.places import Depot, Road, distances, positions, require_known
@@ -242,11 +242,9 @@ def within(amount: float, limit: float) -> bool:
 
 
 def require_order_book(instance: object) -> None:
-    if not isinstance(instance, OrderBook):
-        raise InputError(
-            f"Expected an OrderBook, not {type(instance).__name__}. For a file, use read(path), "
-            "and for Deliveries, with_days(instance)."
-        )
+    require_kind(
+        instance, OrderBook, "For a file, use read(path), and for Deliveries, with_days(instance)."
+    )
 
 
 def _set_whole(row: object, attribute: str, least: int) -> None:

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.drain import Infeasible
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Checked
 from snd_lib.routing.orders.check import certify

@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.compiled import compiled
-from snd_lib.routing.tours import Indices
 
 MOVES = 2000  # for each order
 HEAT = 0.01  # as a share of a vehicle

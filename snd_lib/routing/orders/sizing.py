@@ -8,8 +8,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import IncompleteError, InputError
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import share, whole_number
 from snd_lib.routing.orders.instance import Budget, Order, OrderBook, require_order_book
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from snd_lib.core.calendar import when
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import require_plan
 from snd_lib.network.check import Verdict
 from snd_lib.routing.arrivals.stops import (
     Stop,
@@ -21,8 +21,7 @@ from snd_lib.routing.windows.plan import WindowPlan
 def check(instance: Replenishment, plan: WindowPlan) -> Verdict:
     """Recompute a plan's feasibility and expected cost."""
     require_replenishment(instance)
-    if not isinstance(plan, WindowPlan):
-        raise InputError(f"Expected a WindowPlan, not {type(plan).__name__}. Give a result's plan.")
+    require_plan(plan, WindowPlan)
     outcomes, faults = instance.outcomes, [*_window_faults(instance, plan)]
     faults += [f"There is no scenario {name}." for name in plan.routes if name not in outcomes]
     for name, outcome in () if faults else outcomes.items():

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.arrivals.day import Day, Route, Routes, padded
 from snd_lib.routing.compiled import compiled
-from snd_lib.routing.tours import Indices
 
 LONGEST = 3  # of the stretch that an Or-opt move takes
 GAIN = 1e-9

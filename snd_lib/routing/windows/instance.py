@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.calendar import Calendar
-from snd_lib.core.errors import InputError, RowError
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.errors import InputError, RowError, require_kind
 from snd_lib.core.numbers import counted, show
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.arrivals.roads import Road, set_matrices
@@ -221,10 +221,7 @@ class Replenishment:
 
 
 def require_replenishment(instance: object) -> None:
-    if not isinstance(instance, Replenishment):
-        raise InputError(
-            f"Expected a Replenishment, not {type(instance).__name__}. For a file, use read(path)."
-        )
+    require_kind(instance, Replenishment)
 
 
 def _set_hours(row: Customer | Depot | Window) -> None:

@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.steps import Checked
 from snd_lib.routing.arrivals.day import SLACK, Route
 from snd_lib.routing.compiled import below, compiled
 from snd_lib.routing.consistent.plan import TourPlan
 from snd_lib.routing.consistent.problem import TourProblem
 from snd_lib.routing.consistent.template import fitted
-from snd_lib.routing.tours import Indices
 
 STAGES, HOT, WARM, COLD = 50, 0.7, 0.25, 0.02  # temperatures, as multiples of a mean arc
 PASSES = 4  # of pushing arrivals forward, with waiting

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Model
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run, Stopped
 from snd_lib.routing.arrivals.day import Day
@@ -19,7 +19,6 @@ from snd_lib.routing.arrivals.listing import TooMany
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.consistent.mip.arcs import Arcs
 from snd_lib.routing.consistent.mip.tour_cuts import subtour_sets
-from snd_lib.routing.tours import Indices
 
 BITS = 6  # of a state's key that hold its last customer
 MOST_CUSTOMERS, MOST_STATES, CHUNK = 63 - BITS, 6_000_000, 50_000

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
 from snd_lib.routing.arrivals.day import SLACK, Day
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.consistent.fast.states import Graph
-from snd_lib.routing.tours import Indices
 
 STRIDE = 2_000_000  # arcs between two looks at the clock
 

@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Expr, Model, Var, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.routing.arrivals.day import Day, Route
 
@@ -91,5 +91,5 @@ class Arcs:
         return times
 
 
-def _sum(indices: NDArray[np.int64]) -> Expr:
+def _sum(indices: Indices) -> Expr:
     return Expr(dict.fromkeys(indices[indices >= 0].tolist(), 1.0))

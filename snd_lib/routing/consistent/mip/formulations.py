@@ -5,9 +5,9 @@ from itertools import permutations
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Expr, Model, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.steps import ROUNDING, Bounds, Checked
 from snd_lib.routing.arrivals.day import Day
 from snd_lib.routing.consistent.mip.arcs import Arcs

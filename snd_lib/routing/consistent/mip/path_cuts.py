@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.routing.arrivals.day import padded
 from snd_lib.routing.consistent.mip.arcs import Arcs
 from snd_lib.routing.cutting import Cut

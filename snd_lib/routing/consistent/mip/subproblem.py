@@ -8,8 +8,8 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Model, Solution
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Stopped
 from snd_lib.routing.arrivals.day import Day, Limit, Route, Routed

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.routing.consistent.mip.arcs import Arcs
 from snd_lib.routing.cutting import Cut
 from snd_lib.routing.flows import starved

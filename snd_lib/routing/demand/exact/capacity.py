@@ -11,15 +11,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.cutting import Cut
 from snd_lib.routing.demand.loads import load
 from snd_lib.routing.demand.terms import Form
 from snd_lib.routing.flows import WORTHWHILE
 from snd_lib.routing.layers import Layer
-from snd_lib.routing.tours import Indices
 
 TENURE, MOST_CUTS = 5, 10
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.numbers import common_divisor, fraction
 from snd_lib.core.steps import Checked
 from snd_lib.routing.cutting import Cut

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Model, Var, total
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run
 from snd_lib.routing.demand.problem import Problem, Tour
-from snd_lib.routing.tours import Indices
 
 ENTERING = 500  # columns in each round of pricing
 FIRST_CHOICE = 2000  # columns in the first integer program

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.drain import Infeasible
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.demand.exact.partition import Columns, choices
 from snd_lib.routing.demand.plan import RoutePlan, RouteStep
 from snd_lib.routing.demand.problem import Problem, Tour
-from snd_lib.routing.tours import Indices, members, shortest_tour, tour_lengths
+from snd_lib.routing.tours import members, shortest_tour, tour_lengths
 
 CHUNK = 1 << 16  # sets between two looks at the clock
 

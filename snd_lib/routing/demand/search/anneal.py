@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds
 from snd_lib.routing.compiled import compiled

@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.demand.problem import Problem, Tour
-from snd_lib.routing.tours import Indices
 
 CANDIDATES = 3  # η
 

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.demand.loads import load
 from snd_lib.routing.demand.problem import Arrays
 from snd_lib.routing.demand.search.state import NONE, State, driving, excess, refresh
-from snd_lib.routing.tours import Indices
 
 RELOCATE, EXCHANGE, TWO_OPT = range(3)
 

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.demand.problem import Problem
 from snd_lib.routing.demand.search.state import State
-from snd_lib.routing.tours import Indices
 
 PROBES = 4
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.routing.compiled import below, compiled
 from snd_lib.routing.demand.loads import load
 from snd_lib.routing.demand.problem import Arrays
@@ -23,7 +23,6 @@ from snd_lib.routing.demand.search.state import (
     retype,
     spare_slot,
 )
-from snd_lib.routing.tours import Indices
 
 LONGEST_STRING, MOST_STRINGS = 10, 3
 BLINK = 0.02  # the chance of overlooking a better position

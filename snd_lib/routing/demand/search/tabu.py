@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from snd_lib.core.arrays import Indices
 from snd_lib.core.run import Run
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.demand.problem import Arrays, Problem, Tour
@@ -22,7 +23,6 @@ from snd_lib.routing.demand.search.state import (
     totals,
     tours_of,
 )
-from snd_lib.routing.tours import Indices
 
 TENURE, PATIENCE = 30, 500  # ν and ζ
 NEIGHBOURS = 25  # a move brings a customer beside one of its nearest, or into its place

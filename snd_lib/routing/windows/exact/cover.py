@@ -5,10 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
 from snd_lib.routing.compiled import compiled
-from snd_lib.routing.tours import Indices
 from snd_lib.routing.windows.exact.prices import Master, Prices
 from snd_lib.routing.windows.insertion import Rules
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model
-from snd_lib.core.mip.backend import Floats
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run, Stopped
 from snd_lib.routing.tours import members

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
 from snd_lib.routing.arrivals.listing import TooMany
 from snd_lib.routing.compiled import compiled
-from snd_lib.routing.tours import Indices
 from snd_lib.routing.windows.exact.prices import Prices
 from snd_lib.routing.windows.insertion import Rules
 

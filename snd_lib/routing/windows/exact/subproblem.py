@@ -5,13 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from snd_lib.core.mip.backend import Floats
+from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
 from snd_lib.routing.arrivals.day import Day, Routed, Routes
 from snd_lib.routing.arrivals.listing import Listing, TooMany
 from snd_lib.routing.arrivals.problem import Task
 from snd_lib.routing.compiled import compiled
-from snd_lib.routing.tours import Indices
 from snd_lib.routing.windows.exact.cover import ENTERING, cheapest_cover
 from snd_lib.routing.windows.exact.prices import Master
 from snd_lib.routing.windows.exact.routes import MOST_CUSTOMERS, routes_below
