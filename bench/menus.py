@@ -1,17 +1,19 @@
-"""K shortest paths against the values of Arslan, Poss and Silva, by each method."""
+"""K shortest paths against the values of Arslan, Poss and Silva, and the other applications."""
 
 import csv
-from collections.abc import Container
 from pathlib import Path
 from statistics import fmean, median
+from typing import Any
 
 from running import parse
 
 import snd_lib as snd
 from snd_lib import adaptability
 from snd_lib.adaptability.recipe import varied
+from snd_lib.routing.demand import random_deliveries
 
-LIMIT, MATCH = 60, 1e-3
+MATCH = 1e-3
+OPTIONS: dict[str, Any] = {"time_limit": 60, "solver": "highs", "threads": 1, "progress": False}
 PANEL = {f"{n}_20" for n in (*range(1, 7), *range(11, 21))}
 # The method, K and Γ of each line
 PARTS = {
@@ -22,21 +24,21 @@ PARTS = {
 
 
 def main() -> None:
-    arguments = parse(__doc__, tuple(PARTS), "kadapt_shortest_path")
+    arguments = parse(__doc__, (*PARTS, "others"), "kadapt_shortest_path")
     for name, lines in PARTS.items():
         for line in lines if arguments.only in (None, name) else ():
-            compare(arguments.data / "kadapt_shortest_path", PANEL, *line)
+            compare(arguments.data / "kadapt_shortest_path", *line)
+    if arguments.only in (None, "others"):
+        others()
 
 
-def compare(folder: Path, names: Container[str], method: str, plans: int, budget: int) -> None:
+def compare(folder: Path, method: str, plans: int, budget: int) -> None:
     runs = []
     for row in csv.DictReader((folder / "published.csv").read_text().splitlines()):
-        if row["instance"] in names and row["setting"] == f"K={plans} Gamma={budget}":
+        if row["instance"] in PANEL and row["setting"] == f"K={plans} Gamma={budget}":
             graph = snd.read(folder / "instances" / f"{row['instance']}.txt")
             problem = varied(graph, {"budget": budget})
-            result = adaptability.solve(
-                problem, plans, method, time_limit=LIMIT, solver="highs", threads=1, progress=False
-            )
+            result = adaptability.solve(problem, plans, method, **OPTIONS)
             assert result.plan is not None
             excess = adaptability.check(problem, result.plan).total / float(row["value"]) - 1
             runs.append((excess, result.seconds, result.status == "optimal"))
@@ -48,6 +50,25 @@ def compare(folder: Path, names: Container[str], method: str, plans: int, budget
         f"{max(excesses):.3%}. Seconds: median {median(seconds):.2f}, longest {max(seconds):.2f}",
         flush=True,
     )
+
+
+def others() -> None:
+    for problem in (
+        *(
+            adaptability.capital_budgeting(n, loans=loans)
+            for loans in (False, True)
+            for n in (5, 10)
+        ),
+        *(adaptability.project_network(4, affine=affine) for affine in (False, True)),
+        adaptability.route_plans(random_deliveries(6)),
+    ):
+        static, two = (adaptability.solve(problem, plans, **OPTIONS) for plans in (1, 2))
+        assert static.objective
+        assert two.objective is not None
+        gain = (static.objective - two.objective) / abs(static.objective)
+        print(
+            f"{problem.name}: {two.seconds:.1f} s, gap {two.gap:.2%}, gain {gain:.1%}", flush=True
+        )
 
 
 if __name__ == "__main__":

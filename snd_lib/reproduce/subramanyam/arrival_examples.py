@@ -123,6 +123,12 @@ def _figure_5_6(setup: Setup, _runs: Runs) -> Comparison:
     )
 
 
+def _figure_5_7(_setup: Setup, _runs: Runs) -> Comparison:
+    needs = not_run("the distances of Figure 5.3, which are lost from our copy")
+    row = Row("the tree with path branching", "nodes", None, {OURS: needs})
+    return Comparison([row], ["Table 5.4 tests the same claim, that paths save nodes."])
+
+
 CHAPTER_4 = (
     Entry("subramanyam/table-4.1", "The sizes of the formulations", "By counting.", _table_4_1),
     Entry(
@@ -150,5 +156,11 @@ CHAPTER_5 = (
         "Path disjunctions are not enough",
         "Exactly, with reconstructed routes.",
         _figure_5_6,
+    ),
+    Entry(
+        "subramanyam/figure-5.7",
+        "The search tree with path branching",
+        "Not at all: its distances are lost.",
+        _figure_5_7,
     ),
 )
