@@ -65,11 +65,20 @@ def require_kind(value: object, kind: type, remedy: str = "For a file, use read(
         name = kind.__name__
         article = "" if name.endswith("s") else "an " if name[0] in "AEIOU" else "a "
         given = repr(value) if isinstance(value, str | None) else type(value).__name__
-        raise InputError(f"Expected {article}{name}, not {given}. {remedy}")
+        raise InputError(f"Expected {article}{name}, not {given}. {_home(value)}{remedy}")
 
 
 def require_plan(plan: object, kind: type) -> None:
-    require_kind(plan, kind, "Give the plan of a result of the same family.")
+    require_kind(plan, kind, "Give the plan of one of this family's results.")
+
+
+def _home(value: object) -> str:
+    """A sentence on where another family's instance or plan goes."""
+    package, _, module = type(value).__module__.rpartition(".")
+    function = {"instance": "solve", "plan": "check"}.get(module)
+    if not function or not package.startswith("snd_lib."):
+        return ""
+    return f"That is for {package.removesuffix('.network')}.{function}. "
 
 
 def unknown(what: str, id: str, known: Collection[str]) -> str:

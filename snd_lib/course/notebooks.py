@@ -19,6 +19,11 @@ from snd_lib.files.disk import read_text, require_writable, write_text
 CELL_SECONDS = 180
 NOTEBOOK_SECONDS = 600
 KERNEL_STARTS, NO_KERNEL = 3, "Kernel died before replying to kernel_info"
+# jsonschema does without this module, which takes seconds to import and which notebooks never need.
+PAPERMILL = (
+    "import sys; sys.modules['rfc3987_syntax'] = None; "
+    "from papermill.cli import papermill; papermill()"
+)
 _PATTERN = "[0-9][0-9]_*.ipynb"
 
 
@@ -94,7 +99,7 @@ def _execute(source: Path, output: Path, solver: str, environment: dict[str, str
 def _execute_once(
     source: Path, output: Path, solver: str, environment: dict[str, str]
 ) -> Execution:
-    command = [sys.executable, "-m", "papermill", str(source), str(output), "--kernel", "python3"]
+    command = [sys.executable, "-c", PAPERMILL, str(source), str(output), "--kernel", "python3"]
     command += ["--no-progress-bar", "--execution-timeout", str(CELL_SECONDS)]
     command += ["--parameters", "solver", solver]
     started = time.perf_counter()

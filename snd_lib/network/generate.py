@@ -14,7 +14,7 @@ from statistics import fmean
 from string import ascii_uppercase
 
 from snd_lib.core.errors import InputError, require_choice
-from snd_lib.core.numbers import fraction, number, plain, whole_number
+from snd_lib.core.numbers import common_divisor, fraction, number, plain, whole_number
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.instance import Arc, Commodity, Instance, Node
 
@@ -151,11 +151,13 @@ def teaching_network(
 
 def fastest_times(arcs: Sequence[Arc]) -> dict[tuple[str, str], float]:
     """The least travel time between each two terminals that a path joins."""
-    onward = adjacency((a.origin, a.destination, fraction(a.travel_time)) for a in arcs)
+    times = [fraction(a.travel_time) for a in arcs]
+    unit = common_divisor(times)  # whole numbers compare far sooner than fractions
+    onward = adjacency((*a.ends, int(time / unit)) for a, time in zip(arcs, times, strict=True))
     return {
-        (origin, destination): plain(time)
+        (origin, destination): plain(time * unit)
         for origin in list(onward)
-        for destination, time in distances(onward, origin, fraction(0)).items()
+        for destination, time in distances(onward, origin, 0).items()
         if destination != origin
     }
 

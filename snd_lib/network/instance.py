@@ -157,11 +157,7 @@ class Instance:
 
 
 def require_timed(instance: object) -> None:
-    require_kind(
-        instance,
-        Instance,
-        "For a file, use read(path). Other problems have their own package: see docs/python.md.",
-    )
+    require_kind(instance, Instance)
 
 
 def _set_range(row: Commodity, least: str) -> None:
