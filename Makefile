@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test lint reproduce book trial-book bench bench-robust bench-fleets bench-periodic bench-barges bench-routes bench-arrivals bench-menus
+.PHONY: lab notebooks test test-all lint reproduce book trial-book bench bench-robust bench-fleets bench-periodic bench-barges bench-routes bench-arrivals bench-menus
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -23,7 +23,10 @@ trial-book:
 
 test: notebooks
 	$(MAKE) -j 2 lint trial-book
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 -m "not slow"
+
+test-all: test
+	$(BIN)/pytest -n 2 -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,4 +1,5 @@
 import csv
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,11 @@ from snd_lib.core.mip.solvers import gurobi_licence
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spares each later garbage collection a walk through all the imported modules."""
+    gc.freeze()
 
 
 def _usable(name):

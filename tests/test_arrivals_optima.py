@@ -176,6 +176,7 @@ def test_the_stated_optima_of_each_kind_of_file(contsp):
             assert value(consistent.solve(own, **EXACT)) == float(row["value"]), row
 
 
+@pytest.mark.slow
 def test_row_1_of_table_4_11(contsp):
     small = rounds.instances(20).values()
     runs = [measure_tours(instance, "prices", {"gap": 0}) for instance, _ in small]

@@ -15,6 +15,7 @@ def test_ddd_on_c33(benchmarks, holding, optimum):
     assert (result.status, round(result.objective, 2)) == ("optimal", optimum)
 
 
+@pytest.mark.slow
 def test_ddd_closes_200_commodities(benchmarks, intervals):
     lower, upper = intervals["c45_.3333_.25_1", 0]
     result = snd.solve(timed(benchmarks, "c45_.3333_.25_1"), "ddd", gap=0.01, threads=1)
@@ -31,7 +32,7 @@ def test_a_canad_file_gets_the_benchmarks_travel_times(benchmarks, name):
     assert [k.quantity for k in untimed.commodities] == [k.quantity for k in published.commodities]
 
 
-@pytest.mark.parametrize("part", range(4))
+@pytest.mark.parametrize("part", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
 def test_the_cell_method_is_consistent_with_every_known_interval(benchmarks, intervals, part):
     for (name, holding), (lower, upper) in list(intervals.items())[part::4]:
         gap = 0 if upper - lower < 0.02 else 0.02

@@ -111,6 +111,7 @@ def test_without_downloads_every_entry_says_what_it_needs(nowhere):
     assert "recorded earlier" in report.summary()
 
 
+@pytest.mark.slow
 def test_table_2_2_is_recomputed_from_the_files(benchmarks, tmp_path):
     (entry,) = reproduce.run("shu/table-2.2", store=tmp_path).to_json()["entries"]
     assert Counter(row["verdict"] for row in entry["rows"]) == {"match": 31 * 6 + 4}

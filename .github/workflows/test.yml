@@ -22,7 +22,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: bash .ci/run
+      - run: PYTHON=python bash .ci/run
 
   # What a student gets: plain pip, the newest dependencies and no make.
   lessons:
