@@ -10,6 +10,7 @@ def timed(benchmarks, name):
 
 
 @pytest.mark.parametrize(("holding", "optimum"), [(None, 684482), (0.3, 688330.57)])
+@pytest.mark.slow
 def test_ddd_on_c33(benchmarks, holding, optimum):
     result = snd.solve(timed(benchmarks, "c33_.1111_.25_1"), "ddd", gap=0, holding=holding)
     assert (result.status, round(result.objective, 2)) == ("optimal", optimum)

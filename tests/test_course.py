@@ -161,10 +161,12 @@ def test_lessons_share_one_skeleton(path):
 
 
 @pytest.mark.parametrize("solver", ["gurobi"], indirect=True)
-def test_the_first_five_lessons_run_on_gurobi(tmp_path, solver):
+@pytest.mark.parametrize("numbers", [[1], pytest.param([0, 2, 3, 4], marks=pytest.mark.slow)])
+def test_the_first_five_lessons_run_on_gurobi(tmp_path, solver, numbers):
     """`make notebooks` runs them all on HiGHS, unless Gurobi has a full licence."""
-    outcomes = list(notebooks.execute_all(notebooks.lessons()[:5], tmp_path, solver))
-    assert [outcome.error for outcome in outcomes] == [""] * 5
+    chosen = [notebooks.lessons()[n] for n in numbers]
+    outcomes = list(notebooks.execute_all(chosen, tmp_path, solver))
+    assert [outcome.error for outcome in outcomes] == [""] * len(numbers)
     assert "cells on gurobi" in outcomes[0].output.read_text(encoding="utf-8")
 
 

@@ -201,6 +201,7 @@ def test_the_recorded_campaign_is_whole_and_meets_its_targets():
     assert (shares[0], shares[0.3] >= 0.9) == (1, True)
 
 
+@pytest.mark.slow
 def test_the_recorded_campaign_is_the_standard_scale(benchmarks):
     table = reproduce.recorded("shu-2").table
     jobs = select(["shu/table-2.4"])[0].jobs(Setup("standard", snd.Options()))
@@ -237,6 +238,7 @@ def test_chapter_3_runs_on_stand_ins(nowhere, monkeypatch):
     assert all(entry.figures for entry in report.entries)
 
 
+@pytest.mark.slow
 def test_the_periodic_figures_rest_on_computed_sweeps(nowhere):
     (entry,) = reproduce.run("rajabighamchi/figure-3", solver="highs", progress=False).entries
     fleets = [row.findings["ours"].value for row in entry.rows if row.column == "trucks"]

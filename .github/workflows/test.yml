@@ -23,6 +23,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: PYTHON=python bash .ci/run
+      - run: .venv/bin/pytest -n 2 -m slow
 
   # What a student gets: plain pip, the newest dependencies and no make.
   lessons:
