@@ -161,7 +161,7 @@ def test_lessons_share_one_skeleton(path):
 
 
 @pytest.mark.parametrize("solver", ["gurobi"], indirect=True)
-@pytest.mark.parametrize("numbers", [[1], pytest.param([0, 2, 3, 4], marks=pytest.mark.slow)])
+@pytest.mark.parametrize("numbers", [[0], pytest.param(range(5), marks=pytest.mark.slow)])
 def test_the_first_five_lessons_run_on_gurobi(tmp_path, solver, numbers):
     """`make notebooks` runs them all on HiGHS, unless Gurobi has a full licence."""
     chosen = [notebooks.lessons()[n] for n in numbers]
