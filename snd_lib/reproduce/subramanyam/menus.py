@@ -34,6 +34,7 @@ GENERATORS: dict[str, Callable[[int, int], adaptability.TwoStage]] = {
 PATHS = ([20], [20, 25, 30], range(20, 51, 5))
 FEW_PROJECTS, PROJECTS = ([5], [5, 10], range(5, 31, 5)), ([10], [10, 15], range(5, 31, 5))
 REGENERATED = "The thesis's random draws are not published, so no value can match."
+CUT_OFF = "A run that is cut off counts with its best plan, so the heuristic may lie above auto."
 RIVAL = "The rival heuristic is not part of the kit, so that comparison is left out."
 
 
@@ -86,6 +87,7 @@ def _compare(name: str, study: Study, setup: Setup, runs: Runs) -> Comparison:
         return Comparison(
             [*summary_rows(f"subramanyam/{name}", summary, done, needs), *rows], notes
         )
+    notes += [CUT_OFF] * (len({method for method, _ in study.runs}) > 1)
     return Comparison(
         rows, notes, [_plot(study.title, own)] if len(own := claims.gains(done)) else []
     )
