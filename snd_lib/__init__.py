@@ -5,7 +5,15 @@ Figures and widgets are in `snd_lib.viz`, and the lessons' helpers in `snd_lib.c
 
 from snd_lib.continuous.schedule import schedule
 from snd_lib.continuous.solve import solve, steps
-from snd_lib.core.errors import InputError, InputWarning, SndError, SolverError, TooLargeError
+from snd_lib.core.errors import (
+    InputError,
+    InputWarning,
+    InterruptWarning,
+    SndError,
+    SolverError,
+    TooLargeError,
+)
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.mip import Affine, Model, total, worst_case
 from snd_lib.core.options import Options
 from snd_lib.core.result import Result
@@ -32,6 +40,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Instance",
+    "InterruptWarning",
     "Leg",
     "Model",
     "Node",
@@ -53,6 +62,7 @@ __all__ = [
     "schedule",
     "solve",
     "steps",
+    "stop_on_interrupt",
     "teaching_network",
     "to_frames",
     "to_graph",

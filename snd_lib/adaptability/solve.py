@@ -69,7 +69,8 @@ def steps(
 ) -> Iterator[Step[Menu]]:
     """The snapshots that `solve` runs through. Those of "branch-and-bound" all have a picture."""
     run = Run(Options(gap, time_limit, solver, threads))
-    return until_stopped(_Work(instance, plans, method, run).steps())
+    work = _Work(instance, plans, method, run)
+    return until_stopped(work.steps(), work.run)
 
 
 class _Work:

@@ -27,6 +27,7 @@ from snd_lib.cli import (
     vehicle_paths,
 )
 from snd_lib.core.errors import InputError, InputWarning, SndError
+from snd_lib.core.interrupts import sigterm_as_interrupt
 from snd_lib.core.mip.supervise import solver_still_running
 from snd_lib.core.version import __version__
 
@@ -40,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         module.register(commands)
     arguments = parser.parse_args(argv)
     try:
-        with warnings.catch_warnings():
+        with sigterm_as_interrupt(), warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = _note
             return int(arguments.command(arguments))

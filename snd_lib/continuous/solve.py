@@ -79,7 +79,7 @@ def steps(
     """The snapshots that `solve` runs through, one per iteration. The arguments are the same."""
     run = Run(Options(gap, time_limit, solver, threads))
     method, ticks = _prepare(instance, method, step, holding)
-    return until_stopped(ALGORITHMS[method](ticks, run))
+    return until_stopped(ALGORITHMS[method](ticks, run), run)
 
 
 def conclude(

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import ExitStack
 from typing import TypeVar
 
+from snd_lib.core.interrupts import must_stop, report_interrupt, stop_if_cell_was_interrupted
 from snd_lib.core.mip.solvers import resolve
+from snd_lib.core.numbers import counted
 from snd_lib.core.progress import Progress
 from snd_lib.core.result import InstanceT, Mark, PlanT, Result, Setting, Status
-from snd_lib.core.run import Run, Stopped
+from snd_lib.core.run import Run, Stopped, inside_a_solve, serving
 from snd_lib.core.steps import Bounds, Step
 
 StepT = TypeVar("StepT")
@@ -18,10 +20,27 @@ class Infeasible(Exception):
     """Raised by an algorithm that has proved there is no plan. The message says why."""
 
 
-def until_stopped(steps: Iterator[StepT]) -> Iterator[StepT]:
-    """The same steps, ending quietly when time is up or there is no plan."""
-    with suppress(Stopped, Infeasible):
-        yield from steps
+def until_stopped(steps: Iterator[StepT], run: Run | None = None) -> Iterator[StepT]:
+    """The same steps, ending when time is up, there is no plan or the user interrupts."""
+    run, count = run or Run(), 0
+    stop_if_cell_was_interrupted()
+    with ExitStack() as cleanup:
+        while True:
+            try:
+                with serving(run, cleanup):
+                    step = next(steps)
+            except (StopIteration, Stopped, Infeasible):
+                break
+            except KeyboardInterrupt:
+                run.interrupt()
+                break
+            count += 1
+            yield step
+    if run.interrupted and not inside_a_solve():
+        report_interrupt(
+            f"Interrupted after {run.seconds:.2f} s and {counted(count, 'step')}. "
+            "Those steps are valid, but the method did not reach its end."
+        )
 
 
 def drain(
@@ -44,6 +63,9 @@ def drain(
     A `heuristic` is meant to use all its time, so it has run out only if it has no plan.
     A `tolerant` checker lets a plan miss rows slightly, so that it may cost less than a true bound.
     """
+    is_new = not (run.interrupted or inside_a_solve())  # otherwise another solve does the reporting
+    if is_new:
+        stop_if_cell_was_interrupted()
     options, progress = run.options, Progress(method)
     bounds: Bounds[PlanT] = Bounds()
     progress.bounds = fallback
@@ -51,27 +73,35 @@ def drain(
     if options.progress:
         run.heartbeat = progress.beat
     infeasible = False
-    try:
-        for step in steps:
-            if tolerant:
-                bounds = Bounds(min(bounds.lower, step.bounds.upper), bounds.best)
-            bounds = bounds.tightened(step.bounds.lower, step.bounds.best)
-            progress.bounds = fallback.tightened(bounds.lower, bounds.best)
-            history.append(
-                Mark(step.iteration, step.seconds, _finite(bounds.lower), _finite(bounds.upper))
-            )
-    except Stopped:
-        pass
-    except KeyboardInterrupt:
-        run.interrupted = True
-    except Infeasible as proof:
-        infeasible, note = True, str(proof)
-    finally:
-        progress.close()
+    with ExitStack() as cleanup, serving(run, cleanup):
+        try:
+            for step in steps:
+                if tolerant:
+                    bounds = Bounds(min(bounds.lower, step.bounds.upper), bounds.best)
+                bounds = bounds.tightened(step.bounds.lower, step.bounds.best)
+                progress.bounds = fallback.tightened(bounds.lower, bounds.best)
+                history.append(
+                    Mark(step.iteration, step.seconds, _finite(bounds.lower), _finite(bounds.upper))
+                )
+        except Stopped:
+            pass
+        except KeyboardInterrupt:
+            run.interrupt()
+        except Infeasible as proof:
+            infeasible, note = True, str(proof)
+        finally:
+            progress.close()
 
-    if not infeasible and run.over:
-        bounds = bounds.tightened(fallback.lower, fallback.best)
-        bounds = bounds if bounds.best else bounds.tightened(plan=rescue().best)
+        if run.interrupted and must_stop():
+            raise KeyboardInterrupt
+        if not infeasible and run.over:
+            bounds = bounds.tightened(fallback.lower, fallback.best)
+            bounds = bounds if bounds.best else bounds.tightened(plan=rescue().best)
+    if run.interrupted and is_new:
+        report_interrupt(
+            f"The solve was interrupted after {run.seconds:.2f} s. "
+            "Its result holds the best plan found so far, which may not be optimal."
+        )
     best = bounds.best
     cut_off = best is None if heuristic else run.over
     if heuristic and cut_off and not infeasible:

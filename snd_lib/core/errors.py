@@ -47,6 +47,10 @@ class InputWarning(UserWarning):
     """A file was read, under an assumption that its author should confirm."""
 
 
+class InterruptWarning(UserWarning):
+    """A solve was interrupted, so what it returned may not be the best."""
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence naming the known word nearest to `name`, or nothing."""
     by_folded = {word.casefold(): word for word in known}

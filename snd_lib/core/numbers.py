@@ -14,15 +14,23 @@ LARGEST = 1e15  # solvers treat larger coefficients as infinite
 # Below LAST_CLOCK_TIME, floats can tell these multiples from numbers of nine decimals.
 CLOCK_DECIMALS, LAST_CLOCK_TIME = 7, 1e5
 CLOCK_PARTS, SECONDS_A_DAY = 27 * 10**CLOCK_DECIMALS, 86400
+# Nobody types 15 digits. A number with so many was computed, and may be a short one with noise.
+COMPUTED_DIGITS, SHORT_DIGITS, FLOAT_NOISE = 15, 10, 1e-12
 
 
 def exact(value: float) -> Decimal:
-    """The decimal that `value` prints as."""
-    return Decimal(str(value))
+    """The decimal that `value` prints as, but 0.3 for the result of 0.1 + 0.2."""
+    printed = Decimal(text := str(value))
+    if len(text) <= COMPUTED_DIGITS or isinstance(value, int):
+        return printed
+    if len(printed.normalize().as_tuple().digits) < COMPUTED_DIGITS:
+        return printed
+    short = f"{value:.{SHORT_DIGITS}g}"
+    return Decimal(short) if math.isclose(float(short), value, rel_tol=FLOAT_NOISE) else printed
 
 
 def fraction(value: float) -> Fraction:
-    """The decimal that `value` prints as, but 25/3 for the float nearest to 8:20 in hours."""
+    """As `exact`, but 25/3 for the float nearest to 8:20 in hours."""
     return Fraction(value) if isinstance(value, int) else _fraction(float(str(value)))
 
 
@@ -37,6 +45,8 @@ def _fraction(value: float) -> Fraction:
         near = Fraction(round(value * CLOCK_PARTS), CLOCK_PARTS)
         if float(near) == value:
             return near
+        if (second := restored(value)) != value:
+            return Fraction(round(second * SECONDS_A_DAY), SECONDS_A_DAY)
     return Fraction(exact(value))
 
 

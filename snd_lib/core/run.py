@@ -2,7 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -23,6 +25,7 @@ class Run:
     started: float = field(default_factory=time.perf_counter)
     interrupted: bool = False
     heartbeat: Callable[[str], None] = lambda activity: None
+    parent: "Run | None" = field(default=None, repr=False, compare=False)
 
     @property
     def seconds(self) -> float:
@@ -47,4 +50,35 @@ class Run:
 
     def overtime(self, seconds: float) -> Self:
         """A short fresh clock, for turning a solver's last answer into a plan."""
-        return type(self)(replace(self.options, time_limit=seconds), heartbeat=self.heartbeat)
+        options = replace(self.options, time_limit=seconds)
+        return type(self)(options, heartbeat=self.heartbeat, parent=self)
+
+    def interrupt(self) -> None:
+        """Record an interrupt on this clock, and on the clocks of the solves that it serves."""
+        for run in (self, *(solve for solve, _ in _solves.get())):
+            run.interrupted = True
+        if self.parent:
+            self.parent.interrupt()
+
+
+_solves: ContextVar[tuple[tuple[Run, ExitStack], ...]] = ContextVar("solves", default=())
+
+
+@contextmanager
+def serving(run: Run, cleanup: ExitStack) -> Iterator[None]:
+    """Marks the code that works for one solve, whatever clocks it makes for itself."""
+    token = _solves.set((*_solves.get(), (run, cleanup)))
+    try:
+        yield
+    finally:
+        _solves.reset(token)
+
+
+def inside_a_solve() -> bool:
+    return bool(_solves.get())
+
+
+def when_the_solve_ends(release: Callable[[], None]) -> None:
+    """Have the outermost solve call `release` at its end. Outside any solve, this does nothing."""
+    if solves := _solves.get():
+        solves[0][1].callback(release)

@@ -6,20 +6,22 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from snd_lib.core.errors import SolverError
+from snd_lib.core.tolerances import CONTRADICTION, NOISE, ROUNDING
 
 PlanT = TypeVar("PlanT")
-
-ROUNDING = 1e-7  # relative difference between a bound and a cost that counts as none
-CONTRADICTION = 1e-5  # a bound this far above a checked plan is a fault, not rounding
 
 
 @dataclass(frozen=True)
 class Checked(Generic[PlanT]):
-    """A plan that passed its family's checker, with the costs the checker computed."""
+    """A plan that passed its family's checker, with the costs the checker computed.
+
+    size: a usual cost of the instance. It is the measure of noise where `total` is 0 or near it.
+    """
 
     plan: PlanT
     costs: Mapping[str, float]
     total: float
+    size: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,12 @@ class Bounds(Generic[PlanT]):
         lower = max(self.lower, float(lower))
         if best is None:
             return Bounds(lower, None)
-        if lower > best.total + CONTRADICTION * max(1.0, abs(best.total)):
+        if lower > best.total + CONTRADICTION * (max(abs(best.total), best.size) or 1.0):
             raise SolverError(
                 f"The solver's lower bound {lower} exceeds the cost {best.total} of a checked "
                 "plan, so it cannot be trusted. Try another solver, or rescale extreme numbers."
             )
-        return Bounds(min(lower, best.total), best)
+        return Bounds(best.total if lower >= best.total - NOISE * best.size else lower, best)
 
 
 @dataclass(frozen=True)

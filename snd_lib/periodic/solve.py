@@ -63,7 +63,7 @@ def steps(
 ) -> Iterator[PeriodicStep]:
     """The snapshots that `solve` runs through."""
     search = prepare(instance, method, Run(Options(gap, time_limit, solver, threads)))
-    return until_stopped(_work(search, method, None))
+    return until_stopped(_work(search, method, None), search.run)
 
 
 def prepare(instance: PeriodicInstance, method: str, run: Run) -> Search:

@@ -15,7 +15,8 @@ from snd_lib.core.errors import require_choice
 from snd_lib.core.mip import Model, Solution, Var
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
-from snd_lib.core.steps import ROUNDING, Bounds, Checked, PlanT, Step
+from snd_lib.core.steps import Bounds, Checked, PlanT, Step
+from snd_lib.core.tolerances import ROUNDING
 
 STALL_ROUNDS, STALL_GAIN = 10, 1e-4
 MOST_CUTS = 50  # at a time

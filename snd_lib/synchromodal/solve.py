@@ -87,7 +87,8 @@ def steps(
 ) -> Iterator[Step[HinterlandPlan]]:
     """The snapshots that `solve` runs through, before it chooses among equally good rules."""
     run = Run(Options(gap, time_limit, solver, threads))
-    return until_stopped(_Work(instance, method, trucks, run).steps())
+    work = _Work(instance, method, trucks, run)
+    return until_stopped(work.steps(), work.run)
 
 
 class _Work:

@@ -13,7 +13,8 @@ from snd_lib.continuous.repair import best_times
 from snd_lib.continuous.timing import Obstacle, earliest_times
 from snd_lib.core.errors import SolverError
 from snd_lib.core.run import Run, Stopped
-from snd_lib.core.steps import CONTRADICTION, Bounds, Checked, Step
+from snd_lib.core.steps import Bounds, Checked, Step
+from snd_lib.core.tolerances import CONTRADICTION
 from snd_lib.network.plan import Leg, Plan
 from snd_lib.network.ticks import Ticks
 from snd_lib.travel_times.adversary import attack

@@ -71,7 +71,7 @@ def steps(
     """The snapshots that `solve` runs through: a plan, and the adversary's answer to it."""
     run = Run(Options(gap, time_limit, solver, threads))
     method, referee = prepare(instance, budget, method, strict, holding, run)
-    return until_stopped(referee.watch(ALGORITHMS[method](referee)))
+    return until_stopped(referee.watch(ALGORITHMS[method](referee)), run)
 
 
 def solve_stochastic(

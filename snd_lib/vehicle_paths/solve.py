@@ -84,7 +84,7 @@ def steps(
     """The snapshots that `solve` runs through: a fleet, and its dearest scenario."""
     run = Run(Options(gap, time_limit, solver, threads))
     duel = _prepare(instance, method, master, scenarios, seed, run)
-    return until_stopped(duel.watch(_work(duel, master)))
+    return until_stopped(duel.watch(_work(duel, master)), run)
 
 
 def gain(static: Result[Any, Any], exact: Result[Any, Any]) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from snd_lib.continuous.cells.relaxation import Relaxation
 from snd_lib.continuous.cells.table import PathTable
 from snd_lib.core.arrays import Indices
 from snd_lib.core.run import Run
-from snd_lib.core.steps import ROUNDING
+from snd_lib.core.tolerances import ROUNDING
 
 MOST_PATHS = 100_000
 MOST_ENTRIES = 5_000_000  # columns times legs; about a gigabyte at the peak

@@ -47,6 +47,7 @@ class Request:
     heuristics: bool = True
     primal: bool = False
     lazy: Separation | None = None
+    precise: bool = False  # meet rows and integrality to PRECISE_FEASIBILITY
 
 
 @dataclass
@@ -63,6 +64,8 @@ class Answer:
 
 
 class Backend(Protocol):
+    closed: bool  # it has given its licence back, and holds no model any more
+
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Entries) -> None: ...
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None: ...

@@ -1,5 +1,7 @@
 """The Gurobi back end."""
 
+import threading
+import weakref
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
@@ -13,6 +15,8 @@ from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, SolverError, TooLargeError
 from snd_lib.core.mip.backend import Answer, Entries, Ints, Outcome, Request, log_folder
 from snd_lib.core.mip.lazy import Guard
+from snd_lib.core.run import when_the_solve_ends
+from snd_lib.core.tolerances import FEASIBILITY, PRECISE_FEASIBILITY
 
 RESTRICTED_SIZE = 2000  # variables, and rows, that the licence bundled with gurobipy allows
 _OUTCOMES: dict[int, Outcome] = {
@@ -25,16 +29,46 @@ _OUTCOMES: dict[int, Outcome] = {
 }
 
 
-@cache
-def _environment() -> gp.Env:
-    return gp.Env(params={"OutputFlag": 0})
+_this_thread = threading.local()
+
+
+class _Environment:
+    """Holds a licence, and serves one thread, since Gurobi's environments are not thread-safe.
+
+    It is closed at the end of the solve that opened it, or else when its last model is deleted.
+    """
+
+    def __init__(self) -> None:
+        self.env = gp.Env(params={"OutputFlag": 0})
+        self.users: weakref.WeakSet[Gurobi] = weakref.WeakSet()
+        self._dispose = weakref.finalize(self, self.env.dispose)
+        when_the_solve_ends(self.close)
+
+    @classmethod
+    def current(cls) -> "_Environment":
+        known: _Environment | None = getattr(_this_thread, "environment", lambda: None)()
+        if known is None or not known._dispose.alive or known.busy:
+            known = cls()
+            _this_thread.environment = weakref.ref(known)
+        return known
+
+    @property
+    def busy(self) -> bool:
+        """A solver that was abandoned at its deadline may still be at work."""
+        return any(user.solving for user in self.users)
+
+    def close(self) -> None:
+        if not self.busy:
+            for user in list(self.users):
+                user.close()
+            self._dispose()
 
 
 @cache
 def licence() -> Literal["full", "restricted", "none"]:
     """Find out by trying a model just over the bundled licence's limit."""
     try:
-        with gp.Model(env=_environment()) as model:
+        with gp.Env(params={"OutputFlag": 0}) as env, gp.Model(env=env) as model:
             model.addVars(RESTRICTED_SIZE + 1)
             model.optimize()
     except gp.GurobiError as error:
@@ -44,8 +78,10 @@ def licence() -> Literal["full", "restricted", "none"]:
 
 class Gurobi:
     def __init__(self) -> None:
+        self.closed = self.solving = self._had_lazy_rows = False
         try:
-            self._model = gp.Model(env=_environment())
+            self._environment = _Environment.current()
+            self._model = gp.Model(env=self._environment.env)
         except gp.GurobiError as error:
             raise InputError(
                 f"Gurobi has no usable licence ({error}). Use --solver highs (solver='highs')."
@@ -55,6 +91,12 @@ class Gurobi:
             self._model.Params.LogFile = str(folder / "gurobi.log")
         self._columns: list[gp.Var] = []
         self._rows: list[gp.Constr] = []
+        self._environment.users.add(self)
+        self._dispose = weakref.finalize(self, self._model.dispose)
+
+    def close(self) -> None:
+        self.closed = True
+        self._dispose()
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Entries) -> None:
         for n, (c, lb, ub) in enumerate(zip(cost, lower, upper, strict=True)):
@@ -65,7 +107,11 @@ class Gurobi:
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None:
         for n, (lb, ub) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
-            self._rows.append(self._model.addLConstr(*self._row(*entries.line(n), lb, ub)))
+            left, sides = self._sum(*entries.line(n)), _sides(lb, ub)
+            one_sided = len(sides) == 1
+            model = self._model
+            row = model.addLConstr(left, *sides[0]) if one_sided else model.addRange(left, lb, ub)
+            self._rows.append(row)
         self._model.update()
 
     def change_columns(
@@ -78,7 +124,19 @@ class Gurobi:
         self._model.update()
 
     def solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
+        self.solving = True
+        try:
+            return self._solve(request, live, stop)
+        finally:
+            self.solving = False
+
+    def _solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
         model = self._model
+        if request.lazy or self._had_lazy_rows:
+            model.reset()  # or Gurobi returns its last answer without calling back
+        self._had_lazy_rows = request.lazy is not None
+        tolerance = PRECISE_FEASIBILITY if request.precise else FEASIBILITY
+        model.Params.FeasibilityTol = model.Params.IntFeasTol = tolerance
         model.Params.MIPGap = request.gap
         model.Params.TimeLimit = request.seconds
         model.Params.Threads = request.threads or 0
@@ -94,8 +152,9 @@ class Gurobi:
         def cut_off(values: Floats, integral: bool) -> bool:
             rows = guard(values, integral)
             for row in rows:
-                terms = list(row.terms), list(row.terms.values())
-                model.cbLazy(*self._row(*terms, row.lower, row.upper))
+                left = self._sum(list(row.terms), list(row.terms.values()))
+                for sense, side in _sides(row.lower, row.upper):
+                    model.cbLazy(left, sense, side)
             return bool(rows or guard.failure)
 
         def watch(_model: Any, where: int) -> None:
@@ -134,13 +193,8 @@ class Gurobi:
         self._model.ObjCon = constant
         self._model.write(str(path))
 
-    def _row(
-        self, index: list[int], values: list[float], lower: float, upper: float
-    ) -> tuple[gp.LinExpr, str, float]:
-        left = gp.LinExpr(values, [self._columns[i] for i in index])
-        if upper == np.inf:
-            return left, GRB.GREATER_EQUAL, lower
-        return left, GRB.EQUAL if lower == upper else GRB.LESS_EQUAL, upper
+    def _sum(self, index: list[int], values: list[float]) -> gp.LinExpr:
+        return gp.LinExpr(values, [self._columns[i] for i in index])
 
     def _answer(self, is_mip: bool) -> Answer:
         model = self._model
@@ -161,6 +215,13 @@ class Gurobi:
         if is_mip and answer.outcome in ("optimal", "stopped"):
             answer.bound = _or_infinite(getattr(model, "ObjBound", -GRB.INFINITY))
         return answer
+
+
+def _sides(lower: float, upper: float) -> list[tuple[str, float]]:
+    if lower == upper:
+        return [(GRB.EQUAL, upper)]
+    at_least, at_most = (GRB.GREATER_EQUAL, lower), (GRB.LESS_EQUAL, upper)
+    return [at_least] if upper == np.inf else [at_most] if lower == -np.inf else [at_least, at_most]
 
 
 def _or_infinite(bound: float) -> float:

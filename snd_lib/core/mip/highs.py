@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip.backend import Answer, Entries, Ints, Outcome, Request, log_folder
+from snd_lib.core.tolerances import FEASIBILITY, NOISE, PRECISE_FEASIBILITY, ROUNDING
 
 _Status = highspy.HighsModelStatus
 _Event = highspy.cb.HighsCallbackType
@@ -36,7 +37,10 @@ _WITHOUT_OR_WITH = {
 
 
 class Highs:
+    closed = False
+
     def __init__(self) -> None:
+        self._integers: set[int] = set()
         self._highs = highspy.Highs()
         self._set(output_flag=False)
         if folder := log_folder():
@@ -54,12 +58,16 @@ class Highs:
         _ok(self._highs.changeColsCost(len(index), index, cost))
         _ok(self._highs.changeColsBounds(len(index), index, lower, upper))
         _ok(self._highs.changeColsIntegrality(len(index), index, integer.astype(np.uint8)))
+        self._integers.difference_update(index[~integer].tolist())
+        self._integers.update(index[integer].tolist())
 
     def solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
         highs = self._highs
         self._set(
             mip_rel_gap=float(request.gap),
-            mip_abs_gap=1e-9,
+            mip_abs_gap=NOISE,
+            mip_feasibility_tolerance=PRECISE_FEASIBILITY if request.precise else FEASIBILITY,
+            primal_feasibility_tolerance=PRECISE_FEASIBILITY if request.precise else ROUNDING,
             # HiGHS times a linear program from its first call, not from this one.
             time_limit=request.seconds + (0.0 if request.is_mip else highs.getRunTime()),
             threads=request.threads or 0,
@@ -67,10 +75,13 @@ class Highs:
             presolve="choose" if request.presolve else "off",
             **{name: values[request.heuristics] for name, values in _WITHOUT_OR_WITH.items()},
         )
+        completes_a_start = False
         if request.start is not None and request.is_mip:
             given = np.flatnonzero(~np.isnan(request.start)).astype(np.int32)
             highs.setSolution(len(given), given, request.start[given])
-        self._watch(request.is_mip, live, stop)
+            whole = request.start[list(self._integers)]
+            completes_a_start = not (abs(whole - whole.round()) <= PRECISE_FEASIBILITY).all()
+        self._watch(request.is_mip, live, stop, completes_a_start)
         try:
             highs.run()
         finally:
@@ -87,7 +98,12 @@ class Highs:
         self._highs.changeObjectiveOffset(constant)
         _ok(self._highs.writeModel(str(path)))
 
-    def _watch(self, is_mip: bool, live: Answer, stop: list[bool]) -> None:
+    def _watch(self, is_mip: bool, live: Answer, stop: list[bool], completes: bool) -> None:
+        """HiGHS `completes` a start that lacks integer values by a smaller MIP of its own.
+
+        That MIP uses the same callback, and its bounds do not hold for the whole model.
+        """
+
         def on_simplex(_event: Any, _text: str, _news: Any, reply: Any, _data: Any) -> None:
             reply.user_interrupt = bool(stop)
 
@@ -97,7 +113,7 @@ class Highs:
                 live.objective = news.objective_function_value
                 live.pool.append((live.objective, live.values))
             else:
-                live.bound = news.mip_dual_bound
+                live.bound = -math.inf if completes else news.mip_dual_bound
                 reply.user_interrupt = bool(stop)
 
         self._highs.setCallback(on_mip if is_mip else on_simplex, None)

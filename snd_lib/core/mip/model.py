@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from array import array
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,18 +11,19 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, SolverError
-from snd_lib.core.mip.backend import Answer, Backend, Entries, Ints, Outcome, Request, log_folder
+from snd_lib.core.interrupts import report_interrupt, stop_if_cell_was_interrupted
+from snd_lib.core.mip.backend import Answer, Outcome, Request, log_folder
 from snd_lib.core.mip.expression import Constraint, Expr, Var, total
-from snd_lib.core.mip.solvers import new_backend, resolve
-from snd_lib.core.mip.supervise import supervised
+from snd_lib.core.mip.link import Link
+from snd_lib.core.mip.matrix import Matrix
+from snd_lib.core.mip.scaling import column_factors, scaled_row
+from snd_lib.core.mip.solvers import resolve
 from snd_lib.core.options import Options
-from snd_lib.core.run import Run, Stopped
-
-TOLERANCE = 2e-6  # twice that of the solvers
+from snd_lib.core.run import Run, Stopped, inside_a_solve
+from snd_lib.core.tolerances import FEASIBILITY, PRECISE_FEASIBILITY, ROUNDING
 
 
 @dataclass(frozen=True)
@@ -59,24 +59,26 @@ class Model:
 
     Solving again after adding rows or columns, or after changing bounds, sends the solver only
     the difference, so a linear program restarts from its last basis.
+
+    The solver gets a scaled copy, so the units of the data do not matter. A solution that holds
+    only within the solver's tolerance is corrected by solving again with a much smaller one.
+    `precise` uses that smaller tolerance from the start, for linear programs too.
     """
 
-    def __init__(self) -> None:
-        self._cost, self._lower, self._upper, self._integer = (array("d") for _ in range(4))
-        self._row_lower, self._row_upper = array("d"), array("d")
-        self._entry_row, self._entry_column, self._entry_value = array("i"), array("i"), array("d")
+    def __init__(self, *, precise: bool = False) -> None:
+        self._matrix, self._precise = Matrix(), precise
         self._column_names: dict[int, str] = {}
         self._row_names: dict[int, str] = {}
         self._constant = 0.0
-        self._link: _Link | None = None
+        self._link: Link | None = None
 
     @property
     def variables(self) -> int:
-        return len(self._cost)
+        return len(self._matrix.cost)
 
     @property
     def rows(self) -> int:
-        return len(self._row_lower)
+        return len(self._matrix.row_lower)
 
     def __repr__(self) -> str:
         return f"Model({self.variables:,} variables, {self.rows:,} rows)"
@@ -90,19 +92,25 @@ class Model:
         cost: float = 0.0,
         integer: bool = False,
         column: Mapping[int, float] | None = None,
+        unit: float = 1.0,
     ) -> Var:
-        """A new variable. `column` gives its coefficients in rows that already exist."""
-        index = len(self._cost)
-        self._cost.append(cost)
-        self._lower.append(lower)
-        self._upper.append(upper)
-        self._integer.append(integer)
+        """A new variable. `column` gives its coefficients in rows that already exist.
+
+        `unit` is a usual value of a continuous variable that is a cost, a quantity or a time. It
+        serves only for scaling: every number that you give or read stays in your own units.
+        """
+        index = len(self._matrix.cost)
+        self._matrix.unit.append(unit if 0 < unit < math.inf and not integer else 1.0)
+        self._matrix.cost.append(cost)
+        self._matrix.lower.append(lower)
+        self._matrix.upper.append(upper)
+        self._matrix.integer.append(integer)
         if name:
             self._column_names[index] = name
         if column:
-            self._entry_row.extend(column)
-            self._entry_column.extend([index] * len(column))
-            self._entry_value.extend(column.values())
+            self._matrix.entry_row.extend(column)
+            self._matrix.entry_column.extend([index] * len(column))
+            self._matrix.entry_value.extend(column.values())
         return Var(index)
 
     def integer(self, name: str = "", *, cost: float = 0.0, upper: float = math.inf) -> Var:
@@ -115,12 +123,12 @@ class Model:
         """Add a row and return its index."""
         if not isinstance(constraint, Constraint):
             raise TypeError(f"Expected a comparison that involves a variable, got {constraint!r}.")
-        row = len(self._row_lower)
-        self._row_lower.append(constraint.lower)
-        self._row_upper.append(constraint.upper)
-        self._entry_row.extend([row] * len(constraint.terms))
-        self._entry_column.extend(constraint.terms)
-        self._entry_value.extend(constraint.terms.values())
+        row = len(self._matrix.row_lower)
+        self._matrix.row_lower.append(constraint.lower)
+        self._matrix.row_upper.append(constraint.upper)
+        self._matrix.entry_row.extend([row] * len(constraint.terms))
+        self._matrix.entry_column.extend(constraint.terms)
+        self._matrix.entry_value.extend(constraint.terms.values())
         if name:
             self._row_names[row] = name
         return row
@@ -130,10 +138,10 @@ class Model:
         expression = total([expression])
         self._constant += expression.constant
         for index, coefficient in expression.terms.items():
-            self._cost[index] += coefficient
+            self._matrix.cost[index] += coefficient
 
     def set_bounds(self, variable: Var, lower: float, upper: float) -> None:
-        self._lower[variable.index], self._upper[variable.index] = lower, upper
+        self._matrix.lower[variable.index], self._matrix.upper[variable.index] = lower, upper
 
     def solve(
         self,
@@ -157,8 +165,11 @@ class Model:
         violates are added. If it is integral and there are none, it counts as feasible. SCIP and
         Gurobi ask inside their trees. HiGHS solves again after each answer, and keeps the rows.
         """
+        stands_alone = not (isinstance(run, Run) or inside_a_solve())
+        if stands_alone:
+            stop_if_cell_was_interrupted()
         run = run if isinstance(run, Run) else Run(run or Options())
-        is_mip = not relax and any(self._integer)
+        is_mip = not relax and any(self._matrix.integer)
         if run.over:
             answer = Answer()
         elif not self.variables:
@@ -172,15 +183,15 @@ class Model:
                 start=self._dense(start) if start else None,
                 heuristics=heuristics,
                 primal=primal,
-                lazy=partial(self._violated, lazy) if lazy else None,
+                lazy=partial(self._lazy_rows, lazy) if lazy else None,
+                precise=self._precise,
             )
-            in_tree = is_mip and resolve(run.options.solver, lazy=True) != "highs"
-            call = self._call if in_tree or not lazy else self._call_in_rounds
-            answer = call(request, run, relax)
-            if answer.outcome == "infeasible":  # presolve has been known to say so wrongly
-                answer = call(replace(request, presolve=False), run, relax)
-                if answer.outcome == "infeasible" and (folder := log_folder()):
-                    self.write(folder / "infeasible.mps")
+            answer = self._answer(request, run, relax)
+        if stands_alone and run.interrupted:
+            report_interrupt(
+                f"The model was interrupted after {run.seconds:.2f} s. "
+                "Its solution, if it has one, may not be optimal."
+            )
         bound = answer.bound + self._constant
         earlier = tuple(
             Solution("stopped", objective + self._constant, bound, values, None)
@@ -202,20 +213,59 @@ class Model:
         path = Path(path)
         if path.suffix not in (".lp", ".mps") or not path.parent.is_dir():
             raise InputError(f"{path}: give a name ending in .lp or .mps, in an existing folder.")
-        link = _Link(resolve(solver))
-        self._send(link, relax=False)
+        link = Link(resolve(solver), self._matrix, scaled=False)
+        link.send()
         columns = _portable(self._column_names, self.variables, "v")
         link.backend.write(
             path, columns, _portable(self._row_names, self.rows, "r"), self._constant
         )
 
-    def _call(self, request: Request, run: Run, relax: bool) -> Answer:
+    def _answer(self, request: Request, run: Run, relax: bool) -> Answer:
+        deadline = run.seconds + request.seconds
+        in_tree = request.is_mip and resolve(run.options.solver, lazy=True) != "highs"
+        call = self._call if in_tree or not request.lazy else self._call_in_rounds
+        answer = call(request, run, relax)
+        if answer.outcome == "infeasible":  # presolve has been known to say so wrongly
+            answer = call(replace(request, presolve=False), run, relax)
+            if answer.outcome == "infeasible" and (folder := log_folder()):
+                self.write(folder / "infeasible.mps")
+        if answer.outcome != "optimal" or not request.is_mip or request.precise or request.lazy:
+            return answer
+        if (sound := self._without_slivers(answer, request, run)) or run.over:
+            return sound or answer
+        self._precise, left = True, max(0, deadline - run.seconds)
+        with suppress(SolverError):
+            again = self._answer(replace(request, precise=True, seconds=left), run, relax)
+            if again.outcome != "stopped":
+                return again
+        return answer
+
+    def _without_slivers(self, answer: Answer, request: Request, run: Run) -> Answer | None:
+        """None if the answer needs the solver's tolerance, as a load of 20.000001 in one truck."""
+        assert answer.values is not None
+        values = self._matrix.rounded(answer.values)
+        if self._matrix.holds_at(values):
+            return answer
+        if all(self._matrix.integer):
+            return None
+        linear = Request(False, 0, math.inf, request.threads, precise=True)
+        with suppress(SolverError):
+            fixed = self._call(linear, run, relax=True, whole_values=values)
+            allowed = max(request.gap, 10 * ROUNDING) * abs(answer.objective)
+            if fixed.outcome == "optimal" and fixed.objective <= answer.bound + allowed:
+                return replace(answer, objective=fixed.objective, values=fixed.values)
+        return None
+
+    def _call(
+        self, request: Request, run: Run, relax: bool, whole_values: Floats | None = None
+    ) -> Answer:
         solver = resolve(run.options.solver, lazy=request.lazy is not None)
-        link = self._link if self._link and self._link.solver == solver else _Link(solver)
+        known = self._link if self._link and self._link.solver == solver else None
+        link = known or Link(solver, self._matrix)
         self._link = None  # a failed or abandoned call leaves the solver's copy unusable
-        self._send(link, relax)
-        request = replace(request, seconds=min(request.seconds, run.remaining))
-        answer, reusable = supervised(link.backend, request, run)
+        link.send(relax, whole_values)
+        seconds = min(request.seconds, run.remaining)
+        answer, reusable = link.solve(replace(request, seconds=seconds), run)
         self._link = link if reusable else None
         return answer
 
@@ -239,38 +289,17 @@ class Model:
                         best.objective, best.values = objective, values
         return best
 
-    def _violated(
+    def _lazy_rows(
         self, lazy: Callable[[Solution, bool], Iterable[Constraint]], values: Floats, integral: bool
     ) -> list[Constraint]:
         """A row that the solver takes as satisfied would be asked for again and again."""
-        objective = float(values @ np.array(self._cost)) + self._constant
+        objective = float(values @ np.array(self._matrix.cost)) + self._constant
         point = Solution("stopped", objective, -math.inf, values, None)
-        return [row for row in lazy(point, integral) if row.violation(values) > TOLERANCE]
-
-    def _send(self, link: _Link, relax: bool) -> None:
-        """Bring the solver's copy up to date."""
-        columns = np.array([self._cost, self._lower, self._upper, self._integer])
-        if relax:
-            columns[3] = 0
-        known = link.columns.shape[1]
-        row, column = (np.array(a[link.entries :]) for a in (self._entry_row, self._entry_column))
-        value = np.array(self._entry_value[link.entries :])
-        old = row < link.rows
-        if self.variables > known:
-            entries = _compress(column[old] - known, row[old], value[old], self.variables - known)
-            link.backend.add_columns(*columns[:3, known:], entries)  # type: ignore[call-arg]
-        if self.rows > link.rows:
-            link.backend.add_rows(
-                np.array(self._row_lower[link.rows :]),
-                np.array(self._row_upper[link.rows :]),
-                _compress(row[~old] - link.rows, column[~old], value[~old], self.rows - link.rows),
-            )
-        differs = np.append((columns[:, :known] != link.columns).any(axis=0), columns[3, known:])
-        changed = np.flatnonzero(differs).astype(np.int32)
-        if len(changed):
-            cost, lower, upper, integer = np.ascontiguousarray(columns[:, changed])
-            link.backend.change_columns(changed, cost, lower, upper, integer > 0)
-        link.columns, link.rows, link.entries = columns, self.rows, len(self._entry_value)
+        rows = (row for row in lazy(point, integral) if row.violation(values) > 0)
+        units = column_factors(np.array(self._matrix.unit))
+        scaled = values / units
+        least = 2 * (PRECISE_FEASIBILITY if self._precise else FEASIBILITY)
+        return [row for row in rows if scaled_row(row, units).violation(scaled) > least]
 
     def _dense(self, start: Mapping[Var, float]) -> Floats:
         values = np.full(self.variables, np.nan)
@@ -278,25 +307,12 @@ class Model:
         return values
 
     def _answer_without_variables(self) -> Answer:
-        if all(lo <= 0 <= up for lo, up in zip(self._row_lower, self._row_upper, strict=True)):
+        if all(
+            lo <= 0 <= up
+            for lo, up in zip(self._matrix.row_lower, self._matrix.row_upper, strict=True)
+        ):
             return Answer("optimal", 0.0, 0.0, np.zeros(0), np.zeros(self.rows), np.zeros(0))
         return Answer("infeasible")
-
-
-class _Link:
-    """A solver's copy of a model, and how much of the model it has been sent."""
-
-    def __init__(self, solver: str) -> None:
-        self.solver = solver
-        self.backend: Backend = new_backend(solver)
-        self.columns: Floats = np.zeros((4, 0))
-        self.rows = self.entries = 0
-
-
-def _compress(line: Ints, index: Ints, value: ArrayLike, lines: int) -> Entries:
-    order = np.argsort(line, kind="stable")
-    start = np.append(0, np.cumsum(np.bincount(line, minlength=lines))).astype(np.int32)
-    return Entries(start, index[order], np.asarray(value, dtype=float)[order])
 
 
 def _portable(names: Mapping[int, str], count: int, prefix: str) -> list[str]:

@@ -17,6 +17,7 @@ from snd_lib.core.mip.backend import Answer, Entries, Ints, Outcome, Request, lo
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.mip.lazy import Guard
 from snd_lib.core.mip.scip_lazy import install, scip_row
+from snd_lib.core.tolerances import PRECISE_FEASIBILITY, ROUNDING
 
 INFINITE = 1e20
 SLICE = 0.5  # seconds for which SoPlex may keep Python from noticing an interrupt
@@ -32,6 +33,8 @@ _OUTCOMES: dict[str, Outcome] = {
 
 
 class Scip:
+    closed = False
+
     def __init__(self) -> None:
         self._lp: Any = scip.LP()
         self._columns: list[tuple[float, float, float, bool]] = []
@@ -76,6 +79,8 @@ class Scip:
     def _linear(self, request: Request, stop: list[bool]) -> Answer | None:
         """None if there is no optimum. SCIP itself then says why."""
         lp, deadline = self._lp, time.perf_counter() + request.seconds
+        lp.setRealParam(SCIP_LPPARAM.FEASTOL, PRECISE_FEASIBILITY if request.precise else ROUNDING)
+        lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, ROUNDING)
         while not stop and (left := deadline - (began := time.perf_counter())) > 0:
             lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(SLICE, left))
             lp.setIntParam(SCIP_LPPARAM.TIMING, 2)  # by the wall clock
@@ -93,6 +98,10 @@ class Scip:
         model, columns = self._built()
         model.setParam("misc/catchctrlc", False)
         model.setParam("limits/gap", request.gap)
+        if request.precise:
+            model.setParam("numerics/feastol", PRECISE_FEASIBILITY)
+            model.setParam("numerics/sumepsilon", PRECISE_FEASIBILITY)
+            model.setParam("numerics/epsilon", PRECISE_FEASIBILITY / 100)
         if not request.presolve:
             model.setPresolve(SCIP_PARAMSETTING.OFF)
         if not request.heuristics:
@@ -106,6 +115,9 @@ class Scip:
             for n in given:
                 model.setSolVal(start, columns[n], request.start[n])
             model.addSol(start)
+            # A partial start is completed by a heuristic, which by default wants 15% of the values.
+            model.setParam("heuristics/completesol/freq", 0)
+            model.setParam("heuristics/completesol/maxunknownrate", 1.0)
         model.includeEventhdlr(_Watch(columns, live, stop, guard), "watch", "")
         left = request.seconds - (time.perf_counter() - began)
         model.setParam("limits/time", min(max(left, 0), INFINITE))

@@ -9,6 +9,7 @@ import threading
 import time
 from dataclasses import replace
 
+from snd_lib.core.interrupts import must_stop
 from snd_lib.core.mip.backend import Answer, Backend, Request
 from snd_lib.core.run import Run
 from snd_lib.core.steps import relative_gap
@@ -39,12 +40,14 @@ def supervised(backend: Backend, request: Request, run: Run) -> tuple[Answer, bo
         while not done.wait(POLL_SECONDS) and time.perf_counter() < deadline:
             run.heartbeat(_activity(live))
     except KeyboardInterrupt:
-        run.interrupted = True
+        run.interrupt()
+        if must_stop():
+            raise
     finally:
         stop.append(True)
         _left_behind.append(done)
     if not done.wait(GRACE_SECONDS):
-        return replace(live), False
+        return replace(live, pool=list(live.pool)), False
     _left_behind.remove(done)
     if isinstance(returned[0], BaseException):
         raise returned[0]

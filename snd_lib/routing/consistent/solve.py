@@ -77,7 +77,8 @@ def steps(
 ) -> Iterator[Step[TourPlan]]:
     """The snapshots that `solve` runs through."""
     options = Options(gap, time_limit, solver, threads)
-    return until_stopped(_Work(instance, method, formulation, cuts, start, seed, options).steps())
+    work = _Work(instance, method, formulation, cuts, start, seed, options)
+    return until_stopped(work.steps(), work.run)
 
 
 class _Work:

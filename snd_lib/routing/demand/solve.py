@@ -76,7 +76,8 @@ def steps(
 ) -> Iterator[Step[RoutePlan]]:
     """The snapshots that `solve` runs through."""
     options = Options(gap, time_limit, solver, threads)
-    return until_stopped(_Work(instance, method, seed, cuts, probe, options).steps())
+    work = _Work(instance, method, seed, cuts, probe, options)
+    return until_stopped(work.steps(), work.run)
 
 
 class _Work:

@@ -86,9 +86,8 @@ def steps(
 ) -> Iterator[Step[OrderPlan]]:
     """The snapshots that `solve` runs through."""
     options = Options(gap, time_limit, solver, threads)
-    return until_stopped(
-        _Work(instance, model, method, extra_vehicles, seed, cuts, options).steps()
-    )
+    work = _Work(instance, model, method, extra_vehicles, seed, cuts, options)
+    return until_stopped(work.steps(), work.run)
 
 
 class _Work:

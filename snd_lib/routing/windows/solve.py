@@ -81,7 +81,8 @@ def steps(
 ) -> Iterator[Step[WindowPlan]]:
     """The snapshots that `solve` runs through."""
     options = Options(gap, time_limit, solver, threads)
-    return until_stopped(_Work(instance, method, paths, subsolver, workers, start, options).steps())
+    work = _Work(instance, method, paths, subsolver, workers, start, options)
+    return until_stopped(work.steps(), work.run)
 
 
 def evaluate(

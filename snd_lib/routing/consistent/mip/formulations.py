@@ -8,7 +8,8 @@ import numpy as np
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Expr, Model, total
-from snd_lib.core.steps import ROUNDING, Bounds, Checked
+from snd_lib.core.steps import Bounds, Checked
+from snd_lib.core.tolerances import ROUNDING
 from snd_lib.routing.arrivals.day import Day
 from snd_lib.routing.consistent.mip.arcs import Arcs
 from snd_lib.routing.consistent.mip.path_cuts import inconsistent_cuts
