@@ -60,7 +60,7 @@ def test_format_version_1_keeps_opening():
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, result, monkeypatch):
     path = tmp_path / "r.json"
-    path.write_text("old")
+    snd.save(replace(result, note="old"), path)
 
     def disk_full(_):
         raise OSError(28, "No space left on device")
@@ -68,7 +68,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, result, m
     monkeypatch.setattr(os, "fsync", disk_full)
     with pytest.raises(snd.InputError, match="No space left"):
         snd.save(result, path)
-    assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
+    assert (list(tmp_path.iterdir()), snd.load(path).note) == ([path], "old")
 
 
 @pytest.mark.parametrize(

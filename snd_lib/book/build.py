@@ -1,7 +1,6 @@
 """Gathering the book's pages, and having Sphinx turn them into a site."""
 
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,14 +10,16 @@ from pathlib import Path
 
 from snd_lib import reproduce
 from snd_lib.book import links, pages
+from snd_lib.book.publish import NO_JEKYLL, TABLES, Site
 from snd_lib.core.errors import InputError, SndError
+from snd_lib.core.outputs.guard import NEW_FOLDER, Outputs
 from snd_lib.core.version import __version__
 from snd_lib.course.notebooks import execute_all, lessons
 from snd_lib.files.bundled import bundled, readme
-from snd_lib.files.disk import read_text, require_new_folder, staged, write_text
+from snd_lib.files.disk import read_text
+from snd_lib.reproduce import documents
 
 NEEDED = ("sphinx", "myst_nb", "furo", "sphinx-mathjax-offline")
-MARK = ".nojekyll"  # GitHub Pages needs it, and by it a folder is known to be an earlier book
 SETTINGS = {
     "project": "snd_lib",
     "release": __version__,
@@ -42,33 +43,33 @@ SETTINGS = {
 
 
 def build(folder: Path, executed: Path | None = None, stored: bool = False) -> Path:
-    """Replace `folder` by a fresh book, and return its first page. A broken link is an error.
+    """Write a fresh book into `folder`, and return its first page. A broken link is an error.
+
+    An earlier book there is replaced, and files that are no part of it stay.
 
     executed: a folder that holds the lessons with their outputs. Without it, they are run.
     stored: the report uses the runs that are stored, and starts none.
     """
     if missing := [name for name in NEEDED if find_spec(name) is None]:
         raise InputError(f"The book needs {missing[0]}. Install the kit as '.[book]' with pip.")
-    if not _is_book(folder) or folder.resolve() == Path.cwd():
-        require_new_folder(folder)
-    with tempfile.TemporaryDirectory() as scratch:
+    with Outputs().protecting_inputs() as outputs, tempfile.TemporaryDirectory() as scratch:
+        target = Site(outputs, folder)
         source, site = Path(scratch) / "source", Path(scratch) / "site"
         notebooks = dict(_lessons(executed or _executed(Path(scratch) / "executed")))
         report = reproduce.run(only=[]) if stored else reproduce.run()
-        _gather(source, notebooks, report)
+        outputs.add(source, NEW_FOLDER)
+        outputs.write_folder(source, _sources(notebooks, report).items)
         _sphinx(source, site)
-        report.write(site / "tables")
-        (site / MARK).touch()
+        outputs.add(site / TABLES, NEW_FOLDER)
+        outputs.write_folder(site / TABLES, documents.files(report).items)
         if broken := links.broken(site):
             raise SndError("\n".join(["The book has broken links. Mend their pages:", *broken]))
-        with staged(folder) as draft:
-            shutil.copytree(site, draft)
-            shutil.rmtree(folder, ignore_errors=True)
-    return folder / "index.html"
+        return target.publish(_files_in(site) | {NO_JEKYLL: b""}) / "index.html"
 
 
-def _is_book(folder: Path) -> bool:
-    return all((folder / name).exists() for name in (MARK, "searchindex.js", "tables"))
+def _files_in(folder: Path) -> dict[str, bytes]:
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
 def _executed(folder: Path) -> Path:
@@ -91,8 +92,7 @@ def _lessons(folder: Path) -> Iterator[tuple[str, str]]:
         yield f"notebooks/{name}", json.dumps(pages.lesson(notebook, names))
 
 
-def _gather(source: Path, notebooks: dict[str, str], report: reproduce.Report) -> None:
-    shutil.copytree(bundled("docs"), source / "docs")
+def _sources(notebooks: dict[str, str], report: reproduce.Report) -> dict[str, bytes]:
     generated = {"Reproduction report": dict(pages.report(report)), "API": dict(pages.api())}
     texts = notebooks | {name: text for part in generated.values() for name, text in part.items()}
     texts |= {
@@ -101,8 +101,8 @@ def _gather(source: Path, notebooks: dict[str, str], report: reproduce.Report) -
         "conf.py": "".join(f"{name} = {value!r}\n" for name, value in SETTINGS.items()),
         "_static/book.css": pages.STYLE,
     }
-    for name, text in texts.items():
-        write_text(source / name, text)
+    manual = {f"docs/{name}": content for name, content in _files_in(bundled("docs")).items()}
+    return manual | {name: text.encode() for name, text in texts.items()}
 
 
 def _sphinx(source: Path, site: Path) -> None:

@@ -2,15 +2,18 @@
 
 import json
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast, get_origin, get_type_hints
 
 from snd_lib.campaign.record import FAILURES, FORMAT_VERSION, Record
 from snd_lib.core.errors import InputError
-from snd_lib.files.disk import read_text, write_text
+from snd_lib.core.outputs.guard import FOLDER, Format, Outputs, write_file
+from snd_lib.files.disk import read_text
 
 MARKER = "store.json"
+# `get` and `_document` refuse what is not the store's own. A worker may write the same run too.
+_STORED = Format("stored run", objection=lambda *_: "", shape="shared file")
 _KINDS = {name: get_origin(kind) or kind for name, kind in get_type_hints(Record).items()}
 
 
@@ -39,20 +42,25 @@ class Store:
         if earlier is not None and (earlier == record or earlier["status"] not in FAILURES):
             return earlier
         text = json.dumps(record, allow_nan=False, separators=(",", ":"))
-        write_text(self.folder / f"{record['key']}.json", text + "\n")
+        write_file(self.folder / f"{record['key']}.json", _STORED, f"{text}\n".encode())
         return record
 
     def identify(self) -> str:
-        """A name that tells this store from a folder with the same path on another machine."""
-        marker = self.folder / MARKER
-        if not marker.exists():
-            write_text(
-                marker, json.dumps({"format_version": FORMAT_VERSION, "id": uuid.uuid4().hex})
-            )
-        return str(_document(marker, "Delete it; the runs are kept.").get("id"))
+        """A name that tells this store from a folder with the same path on another machine.
+
+        Call it before any run: it refuses a folder that cannot be written.
+        """
+        Outputs().add(self.folder, replace(FOLDER, endings=None))
+        if not (self.folder / MARKER).exists():
+            text = json.dumps({"format_version": FORMAT_VERSION, "id": uuid.uuid4().hex})
+            write_file(self.folder / MARKER, _STORED, text.encode())
+        return self._identity()
 
     def has_identity(self, identity: str) -> bool:
-        return (self.folder / MARKER).is_file() and self.identify() == identity
+        return (self.folder / MARKER).is_file() and self._identity() == identity
+
+    def _identity(self) -> str:
+        return str(_document(self.folder / MARKER, "Delete it; the runs are kept.").get("id"))
 
 
 def _document(path: Path, remedy: str) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from snd_lib.cli.shared import (
     named_in_errors,
     solving_options,
     varying,
+    writes,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.routing.demand import Deliveries, random_deliveries
@@ -72,6 +73,7 @@ def problem_of(arguments: argparse.Namespace) -> TwoStage:
     return varied(generate(size, arguments.seed, arguments.affine), recipe)
 
 
+@writes
 def _adapt(arguments: argparse.Namespace) -> int:
     options, problem = solving_options(arguments), problem_of(arguments)
     with named_in_errors(arguments.path):

@@ -12,6 +12,7 @@ from snd_lib.cli.shared import (
     given_flags,
     solving_options,
     varying,
+    writes,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import counted, show
@@ -71,6 +72,7 @@ def add_shops_recipe(parser: argparse.ArgumentParser) -> None:
     add("--scenario-seed", type=int, metavar="SEED", help="of the drawn scenarios")
 
 
+@writes
 def _consistent(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), given_flags(arguments, rounds_recipe.RECIPE)
     options |= {"seed": arguments.seed, "formulation": arguments.formulation}
@@ -78,6 +80,7 @@ def _consistent(arguments: argparse.Namespace) -> int:
     return deliver(result, arguments, recipe)
 
 
+@writes
 def _windows(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), given_flags(arguments, shops_recipe.RECIPE)
     options |= {"workers": arguments.workers, "paths": False if arguments.no_paths else None}

@@ -4,7 +4,7 @@ import argparse
 from collections import Counter
 from collections.abc import Mapping
 
-from snd_lib.cli.shared import Commands
+from snd_lib.cli.shared import Commands, writes
 from snd_lib.core.errors import InputError
 from snd_lib.files.datasets import DataFile, State, data_folder, datasets
 
@@ -34,6 +34,7 @@ def _list(arguments: argparse.Namespace) -> int:
     return 0
 
 
+@writes
 def _fetch(arguments: argparse.Namespace) -> int:
     from snd_lib.files.download import fetch
 

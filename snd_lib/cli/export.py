@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from snd_lib.cli.shared import Commands
-from snd_lib.exports.export import export, require_exportable
+from snd_lib.cli.shared import Commands, writes
+from snd_lib.exports.export import add_export
 from snd_lib.files.results import load
 
 
@@ -22,11 +22,9 @@ def register(commands: Commands) -> None:
     parser.set_defaults(command=_export)
 
 
+@writes
 def _export(arguments: argparse.Namespace) -> int:
-    for path in arguments.out:
-        require_exportable(path)
     result = load(arguments.result)
-    for path in arguments.out:
-        export(result, path)
-        print(f"Wrote {path}.")
+    for write in [add_export(arguments.outputs, result, path) for path in arguments.out]:
+        print(f"Wrote {write()}.")
     return 0

@@ -6,10 +6,10 @@ from typing import Any
 
 from snd_lib.cli import adapt, arrivals, route, synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
-from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, given_flags
+from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, given_flags, writes
 from snd_lib.core.errors import InputError
 from snd_lib.files.read import example, example_names, read, read_timed_instance
-from snd_lib.files.tabular import write
+from snd_lib.files.tabular import add_instance
 from snd_lib.network.generate import (
     FLEXIBILITY,
     teaching_network,
@@ -164,14 +164,15 @@ def level(text: str) -> float:
     return LEVELS.get(text.lower()) or float(text)
 
 
+@writes
 def _generate(arguments: argparse.Namespace) -> int:
+    write = add_instance(arguments.outputs, arguments.out)
     instance = arguments.make(arguments)
     if arguments.holding is not None:
         if not isinstance(instance, Instance):
             raise InputError("--holding does not apply to this kind of instance. Leave it out.")
         instance = with_holding(instance, arguments.holding)
-    write(instance, arguments.out)
-    print(f"Wrote {instance} to {arguments.out}.")
+    print(f"Wrote {instance} to {write(instance)}.")
     return 0
 
 

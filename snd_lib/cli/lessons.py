@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from snd_lib.cli.shared import Commands
+from snd_lib.cli.shared import Commands, writes
 from snd_lib.core.options import SOLVERS
 
 
@@ -28,6 +28,7 @@ def register(commands: Commands) -> None:
     run.set_defaults(command=_notebooks)
 
 
+@writes
 def _lab(arguments: argparse.Namespace) -> int:
     from snd_lib.course.notebooks import copy_lessons, lessons
 
@@ -46,6 +47,7 @@ def _lab(arguments: argparse.Namespace) -> int:
                 continue
 
 
+@writes
 def _notebooks(arguments: argparse.Namespace) -> int:
     from snd_lib.course.notebooks import execute_all, select
 

@@ -13,6 +13,7 @@ from snd_lib.cli.shared import (
     given_flags,
     named_in_errors,
     solving_options,
+    writes,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.files.read import for_another_command, read
@@ -68,6 +69,7 @@ def read_periodic(path: str, recipe: dict[str, Any]) -> PeriodicInstance:
     return varied(base, recipe)
 
 
+@writes
 def _solve(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), recipe_of(arguments)
     instance, method = read_periodic(arguments.path, recipe), arguments.method

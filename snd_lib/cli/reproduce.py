@@ -5,10 +5,9 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from snd_lib.cli.shared import INSTANCE_HELP, Commands
+from snd_lib.cli.shared import INSTANCE_HELP, Commands, writes
 from snd_lib.continuous.solve import METHODS
 from snd_lib.core.options import DEFAULT_GAP, SOLVERS
-from snd_lib.files.disk import require_writable
 
 if TYPE_CHECKING:
     from snd_lib.reproduce import Report
@@ -52,11 +51,14 @@ def _add_campaign_flags(parser: argparse.ArgumentParser, out: Path, limit: str) 
     add("--quiet", action="store_true", help="no progress on standard error")
 
 
+@writes
 def _reproduce(arguments: argparse.Namespace) -> int:
     from snd_lib import reproduce
+    from snd_lib.reproduce.catalogue import select
 
     if arguments.list:
         return _list(reproduce.catalogue(*arguments.ids).to_dict("records"), arguments.json)
+    _add_report(arguments, [entry.id for entry in select(arguments.ids)])
     only = [] if arguments.stored else arguments.only
     report = reproduce.run(*arguments.ids, scale=arguments.scale, only=only, **_options(arguments))
     if arguments.json:
@@ -66,9 +68,11 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     return _finish(report, arguments, announce=not arguments.json)
 
 
+@writes
 def _campaign(arguments: argparse.Namespace) -> int:
     from snd_lib.reproduce import campaign
 
+    _add_report(arguments, [])
     options = _options(arguments) | {"holding": arguments.holding, "gap": arguments.gap}
     report = campaign(arguments.paths, arguments.method, **options)
     print(report.summary(), flush=True)
@@ -86,14 +90,21 @@ def _list(entries: list[dict[Any, Any]], as_json: bool) -> int:
     return 0
 
 
+def _add_report(arguments: argparse.Namespace, entry_ids: list[str]) -> None:
+    from snd_lib.reproduce.folder import add_report, file_names
+
+    add_report(arguments.outputs, arguments.out, file_names(entry_ids))
+
+
 def _options(arguments: argparse.Namespace) -> dict[str, Any]:
-    require_writable(arguments.out / "report.html")
     given = {name: getattr(arguments, name) for name in _PASSED_ON}
     return {k: v for k, v in given.items() if v is not None} | {"progress": not arguments.quiet}
 
 
 def _finish(report: "Report", arguments: argparse.Namespace, announce: bool) -> int:
-    page = report.write(arguments.out)
+    from snd_lib.reproduce import documents
+
+    page = documents.write(report, arguments.out, arguments.outputs)
     if announce:
         print(f"The report is {page}, with CSV and LaTeX tables beside it.")
     return 1 if report.runs.failed else 0

@@ -13,10 +13,11 @@ from snd_lib.cli.shared import (
     deliver,
     named_in_errors,
     solving_options,
+    writes,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
-from snd_lib.files.disk import require_writable, write_text
+from snd_lib.files.csv_output import Rows, csv_format, has_numbers
 from snd_lib.files.read import read_timed_instance
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
@@ -24,6 +25,7 @@ from snd_lib.travel_times.solve import METHODS, SCENARIOS
 from snd_lib.vehicle_paths import FleetPlan
 
 BUDGET_HELP = "how many dispatches may deviate fully; it may be fractional"
+SIMULATION_HEADER = "scenario,fixed,flow,holding,lateness,total,late"
 
 
 def register(commands: Commands) -> None:
@@ -51,6 +53,7 @@ def register(commands: Commands) -> None:
     simulate.set_defaults(command=_simulate)
 
 
+@writes
 def _robust(arguments: argparse.Namespace) -> int:
     options = solving_options(arguments) | {
         "strict": arguments.strict,
@@ -62,6 +65,7 @@ def _robust(arguments: argparse.Namespace) -> int:
     return deliver(result, arguments)
 
 
+@writes
 def _stochastic(arguments: argparse.Namespace) -> int:
     options = solving_options(arguments) | {"seed": arguments.seed, "holding": arguments.holding}
     instance = read_timed_instance(arguments.path)
@@ -70,9 +74,10 @@ def _stochastic(arguments: argparse.Namespace) -> int:
     return deliver(result, arguments)
 
 
+@writes
 def _simulate(arguments: argparse.Namespace) -> int:
     if arguments.out:
-        require_writable(arguments.out)
+        arguments.outputs.add(arguments.out, csv_format("simulation", _is_simulation))
     instance, (plan, *_) = read_both(arguments)
     if plan is None:
         raise InputError(f"{arguments.result}: it holds no plan. Give a result that has one.")
@@ -93,5 +98,12 @@ def _simulate(arguments: argparse.Namespace) -> int:
         f"the most is {show(cost.max())}. Someone is late in {late:.1%}."
     )
     if arguments.out:
-        write_text(arguments.out, table.to_csv(index_label="scenario", lineterminator="\n"))
+        text = table.to_csv(index_label="scenario", lineterminator="\n")
+        arguments.outputs.write(arguments.out, text.encode())
     return 0
+
+
+def _is_simulation(rows: Rows) -> bool:
+    header, *body = rows
+    numbered = all(row[0] == str(n) for n, row in enumerate(body))
+    return ",".join(header) == SIMULATION_HEADER and numbered and has_numbers(rows, header)

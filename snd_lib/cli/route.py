@@ -14,6 +14,7 @@ from snd_lib.cli.shared import (
     named_in_errors,
     solving_options,
     varying,
+    writes,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show, whole_number
@@ -106,6 +107,7 @@ def _set_name(text: str) -> str:
     return text.lower().replace("_", "-")
 
 
+@writes
 def _demand(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), given_flags(arguments, demand_recipe.RECIPE)
     instance = read_deliveries(arguments.path, recipe)
@@ -114,6 +116,7 @@ def _demand(arguments: argparse.Namespace) -> int:
     return deliver(result, arguments, recipe)
 
 
+@writes
 def _orders(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), given_flags(arguments, orders_recipe.RECIPE)
     instance = read_order_book(arguments.path, recipe)

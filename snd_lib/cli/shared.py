@@ -2,22 +2,25 @@
 
 import argparse
 import json
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from snd_lib.core.errors import IncompleteError, InputError
 from snd_lib.core.options import DEFAULT_GAP, SOLVERS
+from snd_lib.core.outputs.guard import Outputs, OutputWarning
 from snd_lib.core.result import Result
-from snd_lib.exports.export import SUFFIXES, export, require_exportable
-from snd_lib.files.disk import require_writable
+from snd_lib.exports.export import FORMATS, export_content
 from snd_lib.files.read import for_another_command, read
-from snd_lib.files.results import report, save
+from snd_lib.files.results import RESULT, report, result_content
 from snd_lib.files.table import located
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+Command: TypeAlias = Callable[[argparse.Namespace], int]
 Varied = TypeVar("Varied")
 TABLES_HELP = "a workbook, a folder of CSV tables, example:NAME"
 INSTANCE_HELP = "an .xlsx workbook, a folder of CSV tables, a benchmark file, or example:NAME"
@@ -54,13 +57,22 @@ def given_flags(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str
     return {name: value for name in names if (value := vars(arguments).get(name)) is not None}
 
 
+def writes(command: Command) -> Command:
+    """Give a command its guard, as `arguments.outputs`. It knows every file that is read."""
+
+    @wraps(command)
+    def guarded(arguments: argparse.Namespace) -> int:
+        with Outputs().protecting_inputs() as arguments.outputs, warnings.catch_warnings():
+            warnings.simplefilter("always", OutputWarning)
+            return command(arguments)
+
+    return guarded
+
+
 def solving_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Also checks each --out, so call it before any work."""
     for path in arguments.out:
-        require_writable(path)
-        if path.suffix.casefold() in SUFFIXES:
-            require_exportable(path)
-        if path.exists() and Path(arguments.path).is_file() and path.samefile(arguments.path):
-            raise InputError(f"{path}: this is the instance. Choose another name for --out.")
+        arguments.outputs.add(path, FORMATS.get(path.suffix.casefold(), RESULT))
     options = {
         name: getattr(arguments, name) for name in ("gap", "time_limit", "solver", "threads")
     }
@@ -93,11 +105,19 @@ def named_in_errors(path: str) -> Iterator[None]:
 def deliver(
     result: Result[Any, Any], arguments: argparse.Namespace, recipe: Mapping[str, Any] | None = None
 ) -> int:
-    """Print and save. Either survives a failure of the other. `snd check` repeats the `recipe`."""
+    """Print and save. Each survives a failure of another. `snd check` repeats the `recipe`."""
     result = replace(result, settings={**result.settings, **(recipe or {})})
-    try:
+
+    def write(path: Path) -> None:
+        content = export_content(result, path) if _is_export(path) else result_content(result)
+        arguments.outputs.write(path, content)
+
+    with ExitStack() as afterwards:
+        for path in sorted(arguments.out, key=_is_export, reverse=True):  # JSON is saved first
+            afterwards.callback(write, path)
         print(json.dumps(report(result)) if arguments.json else result.summary(), flush=True)
-    finally:
-        for path in sorted(arguments.out, key=lambda path: path.suffix.casefold() in SUFFIXES):
-            (export if path.suffix.casefold() in SUFFIXES else save)(result, path)
     return 1 if result.plan is None else 0
+
+
+def _is_export(path: Path) -> bool:
+    return path.suffix.casefold() in FORMATS

@@ -9,6 +9,7 @@ from snd_lib.cli.shared import (
     add_solving_flags,
     deliver,
     solving_options,
+    writes,
 )
 from snd_lib.continuous.solve import METHODS, solve
 from snd_lib.files.read import read_timed_instance
@@ -24,6 +25,7 @@ def register(commands: Commands) -> None:
     parser.set_defaults(command=_solve)
 
 
+@writes
 def _solve(arguments: argparse.Namespace) -> int:
     options = solving_options(arguments)
     result = solve(

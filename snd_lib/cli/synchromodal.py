@@ -12,6 +12,7 @@ from snd_lib.cli.shared import (
     given_flags,
     named_in_errors,
     solving_options,
+    writes,
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
@@ -74,6 +75,7 @@ def read_hinterland(path: str, recipe: dict[str, Any]) -> Hinterland:
         return varied(base, recipe)
 
 
+@writes
 def _solve(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), recipe_of(arguments)
     instance = read_hinterland(arguments.path, recipe)

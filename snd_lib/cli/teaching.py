@@ -4,15 +4,22 @@ import argparse
 import sys
 from pathlib import Path
 
-from snd_lib.cli.shared import Commands
-from snd_lib.core.errors import InputError
+from snd_lib.cli.shared import Commands, writes
 from snd_lib.core.numbers import counted, number, whole_number
+from snd_lib.core.outputs.guard import Format
 from snd_lib.files.csv_table import csv_text, for_spreadsheets
-from snd_lib.files.disk import read_text, require_writable, write_text
+from snd_lib.files.tabular import require_no_table
 
 RUNS_CODE = (
     "This runs the students' code on this computer, with your rights. It is no sandbox: use a "
     "container or an account that holds nothing of value."
+)
+_GRADES = Format(
+    "table of grades",
+    (".csv",),
+    "Give a name ending in .csv.",
+    lambda *_: "it exists, and may hold your own marks",
+    require_no_table,
 )
 
 
@@ -44,6 +51,7 @@ def register(commands: Commands) -> None:
     add("--stored", action="store_true", help="start no runs for the reproduction report")
 
 
+@writes
 def _handout(arguments: argparse.Namespace) -> int:
     from snd_lib.course.handout import read_students, write_handout
 
@@ -54,25 +62,26 @@ def _handout(arguments: argparse.Namespace) -> int:
     return 0
 
 
+@writes
 def _grade(arguments: argparse.Namespace) -> int:
     from snd_lib.course import grading
 
     timeout = number("timeout", arguments.timeout, positive=True)
     jobs, out = whole_number("jobs", arguments.jobs, least=1), arguments.out
     paths, found = grading.submissions(arguments.folder), []
-    require_writable(out)
-    if out.exists() and read_text(out).strip():
-        raise InputError(f"{out}: it exists, and may hold your own marks. Choose another --out.")
+    arguments.outputs.add(out, _GRADES)
     print(RUNS_CODE, file=sys.stderr, flush=True)
     for grade in grading.grades(arguments.folder, paths, timeout, jobs):
         found.append(grade)
-        write_text(out, for_spreadsheets(csv_text(grading.grade_table(found))))
+        text = for_spreadsheets(csv_text(grading.grade_table(found)))
+        out = arguments.outputs.write(arguments.out, text.encode())
         score = f"{grade.score}/{len(grade.exercises)}" if grade.exercises else "-"
         print(f"{score:<5}{grade.status:<15}{grade.file}", flush=True)
     print(f"Wrote {out}.")
     return 0
 
 
+@writes
 def _book(arguments: argparse.Namespace) -> int:
     from snd_lib.book.build import build
 

@@ -10,6 +10,7 @@ from snd_lib.cli.shared import (
     deliver,
     given_flags,
     solving_options,
+    writes,
 )
 from snd_lib.files.read import read_timed_instance
 from snd_lib.vehicle_paths.instance import DUE_TIMES
@@ -43,6 +44,7 @@ def register(commands: Commands) -> None:
     add("--sample-paths", type=int, metavar="N", help="offer N random paths, and the direct ones")
 
 
+@writes
 def _solve(arguments: argparse.Namespace) -> int:
     options, recipe = solving_options(arguments), given_flags(arguments, RECIPE)
     result = vehicle_paths.solve(

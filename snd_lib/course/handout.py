@@ -3,15 +3,16 @@
 import hashlib
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import whole_number
+from snd_lib.core.outputs.guard import NEW_FOLDER, Outputs
 from snd_lib.course.notebooks import lessons, select
 from snd_lib.files.csv_table import csv_sheet, csv_text, for_spreadsheets
-from snd_lib.files.disk import read_text, require_new_folder, staged
+from snd_lib.files.disk import read_text
 from snd_lib.files.headers import Columns, candidates
 from snd_lib.files.table import located
 from snd_lib.network.fields import name
@@ -29,22 +30,25 @@ def write_handout(
 ) -> int:
     """One copy, or a folder for each student and seeds.csv. Returns the number of lessons."""
     chosen = [path for path in select(numbers) if path in lessons()]
-    require_new_folder(folder)
+    outputs = Outputs()
+    outputs.add(folder, NEW_FOLDER)
     seed = None if seed is None else whole_number("seed", seed)
     seeds = student_seeds(students, seed or 0)
-    with staged(folder) as draft:
+
+    def files() -> Iterator[tuple[str, bytes]]:
         for student, own in seeds.items() if students else [("", seed)]:
-            (place := draft / folder_name(student)).mkdir(parents=True)
             for path in chosen:
                 notebook = without_solutions(json.loads(read_text(path)), [p.name for p in chosen])
                 text = json.dumps(_seeded(notebook, student, own), indent=1, ensure_ascii=False)
-                (place / path.name).write_text(text + "\n", encoding="utf-8")
+                yield str(Path(folder_name(student), path.name)), f"{text}\n".encode()
         if students:
             rows = [
                 ("student", "folder", "seed"),
                 *((s, folder_name(s), n) for s, n in seeds.items()),
             ]
-            (draft / "seeds.csv").write_text(for_spreadsheets(csv_text(rows)), encoding="utf-8")
+            yield "seeds.csv", for_spreadsheets(csv_text(rows)).encode()
+
+    outputs.write_folder(folder, files)
     return len(chosen)
 
 

@@ -12,9 +12,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from snd_lib.core.errors import InputError, SndError, require_choice
+from snd_lib.core.errors import SndError, require_choice
+from snd_lib.core.outputs.guard import FOLDER, Outputs
+from snd_lib.course.executed import EXECUTED, with_cell_checksum
 from snd_lib.files.bundled import bundled
-from snd_lib.files.disk import read_text, require_writable, write_text
+from snd_lib.files.disk import read_text, write_text
 
 CELL_SECONDS = 180
 NOTEBOOK_SECONDS = 600
@@ -64,20 +66,29 @@ def copy_lessons(folder: Path) -> tuple[list[Path], list[Path]]:
 
 def execute_all(notebooks: Sequence[Path], folder: Path, solver: str) -> Iterator[Execution]:
     """Run each notebook through papermill on this very interpreter, two at a time."""
-    outputs = [folder / path.relative_to(bundled("notebooks")) for path in notebooks]
-    for output in outputs:
-        require_writable(output)
-        if output.exists() and not _written_by_papermill(output):
-            raise InputError(f"{output}: this is someone's own notebook. Choose another --out.")
-        output.parent.mkdir(parents=True, exist_ok=True)
+    outputs = Outputs()
+    targets = [folder / path.relative_to(bundled("notebooks")) for path in notebooks]
+    outputs.add(folder, FOLDER)
+    for target in targets:
+        outputs.add(target, EXECUTED)
     with tempfile.TemporaryDirectory() as jupyter, ThreadPoolExecutor(2) as pool:
         _register_kernel(Path(jupyter))
         environment = os.environ | {"JUPYTER_PATH": jupyter, "SND_STATIC": "1"}
-        yield from pool.map(lambda a, b: _execute(a, b, solver, environment), notebooks, outputs)
+
+        def execute(source: Path, target: Path) -> Execution:
+            draft = Path(jupyter, f"{targets.index(target)}.ipynb")
+            return _placed(_execute(source, draft, solver, environment), outputs, target)
+
+        yield from pool.map(execute, notebooks, targets)
 
 
-def _written_by_papermill(path: Path) -> bool:
-    return '"papermill": {' in read_text(path)
+def _placed(execution: Execution, outputs: Outputs, target: Path) -> Execution:
+    """A notebook that failed is kept too, unless papermill was stopped while it wrote it."""
+    try:
+        content = with_cell_checksum(execution.output.read_bytes())
+    except (OSError, ValueError):
+        return execution._replace(output=target)
+    return execution._replace(output=outputs.write(target, content))
 
 
 def _register_kernel(jupyter: Path) -> None:

@@ -1,15 +1,13 @@
-"""Reading text however it was saved, and writing so that a failure loses nothing."""
+"""Reading text however it was saved."""
 
 import codecs
 import os
 import re
-import shutil
-import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from snd_lib.core.errors import InputError
+from snd_lib.core.outputs.guard import NEW_FILE, note_input, write_file
 from snd_lib.files.code_pages import decoded
 from snd_lib.files.limits import MEGABYTE, MOST_BYTES, refuse
 
@@ -25,7 +23,8 @@ _MARKS = (
 def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > most
+            note_input(path, status := os.fstat(file.fileno()))
+            too_large = status.st_size > most
             data = b"" if too_large else file.read(most + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
@@ -60,49 +59,8 @@ def read_texts(paths: Sequence[Path], most: int = MOST_BYTES) -> dict[Path, str]
 
 
 def write_text(path: Path, text: str) -> None:
-    with staged(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-@contextmanager
-def staged(path: Path) -> Iterator[Path]:
-    """A scratch name beside `path`. What the block leaves there replaces `path` in one step."""
-    target = path.resolve()
-    draft = target.parent / f".{uuid.uuid4().hex}.part"
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield draft
-        if draft.is_dir() and target.is_dir():
-            target.rmdir()  # fails unless empty; Windows cannot rename over a folder
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot write it ({error.strerror}). Choose another path."
-        ) from None
-    finally:
-        if draft.is_dir():
-            shutil.rmtree(draft)
-        elif draft.exists():
-            draft.unlink()
-
-
-def require_new_folder(path: Path) -> None:
-    """For `staged`, which cannot replace the folder that the program runs in."""
-    if path.exists() and (not path.is_dir() or any(path.iterdir())):
-        raise InputError(f"{path}: it exists and is not an empty folder. Choose a new name.")
-    if path.resolve() == Path.cwd():
-        raise InputError(f"{path}: this is the current folder. Name a new one inside it.")
-
-
-def require_writable(path: Path) -> None:
-    """Fail now rather than after an hour of solving."""
-    existing = next(folder for folder in path.resolve().parents if folder.exists())
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: this is not an ordinary file. Give a name such as result.json.")
-    if not (existing.is_dir() and os.access(existing, os.W_OK)):
-        raise InputError(f"{path}: cannot write inside {existing}. Choose another path.")
+    """Write a file that is not there yet."""
+    write_file(path, NEW_FILE, text.encode())
 
 
 def _unicode(data: bytes) -> str:

@@ -1,10 +1,8 @@
 """Fetching a set of public benchmarks: every missing file, or none."""
 
-import os
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
@@ -13,12 +11,13 @@ import pooch
 from requests import HTTPError, RequestException
 
 from snd_lib.core.errors import InputError, SndError
+from snd_lib.core.outputs.guard import Format, Outputs
 from snd_lib.files.datasets import DataFile, Dataset
-from snd_lib.files.disk import require_writable, staged
 
 GITHUB = "https://raw.githubusercontent.com"
 CONNECTIONS = 4
 TIMEOUT_SECONDS = 30
+_BENCHMARK = Format("benchmark", objection=lambda *_: "")  # a changed copy is set aside first
 
 
 class Fetched(NamedTuple):
@@ -34,17 +33,16 @@ def fetch(dataset: Dataset, mirror: str | None = None) -> Fetched:
     if urlsplit(server).scheme not in ("http", "https"):
         raise InputError(f"The mirror is '{mirror}'. Give an address that starts with https://.")
     wanted = [file for file, state in dataset.states().items() if state != "intact"]
+    outputs, set_aside = Outputs(work_is_done=True), []
     for file in wanted:
-        require_writable(dataset.folder / file.path)
-    set_aside = []
+        outputs.add(dataset.folder / file.path, _BENCHMARK)
     with tempfile.TemporaryDirectory() as scratch:
         copies = _download_all(dataset, wanted, server, Path(scratch))
         for file, copy in zip(wanted, copies, strict=True):
             target = dataset.folder / file.path
-            with staged(target) as draft:
-                draft.write_bytes(copy.read_bytes())
-                if target.exists():
-                    set_aside.append(target.rename(_unused_name(target)))
+            if kept := outputs.set_aside(target):
+                set_aside.append(kept)
+            outputs.write(target, copy.read_bytes())
     return Fetched(len(wanted), set_aside)
 
 
@@ -93,8 +91,3 @@ def _cause(error: Exception) -> str:
     if isinstance(error, OSError):
         return f"the download could not be saved ({error.strerror})"
     return "what arrived does not have the right checksum"
-
-
-def _unused_name(path: Path) -> Path:
-    names = (path.with_name(f"{path.name}.changed-{n}") for n in count(1))
-    return next(name for name in names if not os.path.lexists(name))

@@ -2,23 +2,30 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args
 
 from snd_lib.core.calendar import Calendar
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, SndError
 from snd_lib.core.numbers import number
+from snd_lib.core.outputs.guard import Format, write_file
+from snd_lib.core.outputs.ownership import unless_checksum_holds, with_checksum
 from snd_lib.core.result import Mark, Result, Status
 from snd_lib.files.claims import Claim, audit, parse_claim
-from snd_lib.files.disk import read_text, write_text
+from snd_lib.files.disk import read_text
 from snd_lib.files.instance_tables import from_tables, to_tables
 from snd_lib.files.limits import MOST_RESULT_BYTES
 from snd_lib.files.plans import AnyPlan, plan_fields, with_departures
 from snd_lib.files.table import listed
+from snd_lib.files.tabular import require_no_table
 
 FORMAT_VERSION = 1
+_REPORTED = (
+    "format_version status objective bound gap seconds method solver plan costs settings note"
+)
 
 
 def report(result: Result[Any, Any]) -> dict[str, Any]:
@@ -41,20 +48,30 @@ def report(result: Result[Any, Any]) -> dict[str, Any]:
 
 
 def save(result: Result[Any, Any], path: str | Path) -> None:
-    """Write a result with its instance and history. A failed write leaves any old file intact."""
+    """Write a result as JSON, with its instance and history.
+
+    Only an empty file, or an earlier result that nobody has changed, is replaced. If that is
+    locked, the new result is saved beside it with a warning.
+    """
+    write_file(Path(path), RESULT, result_content(result))
+
+
+def result_content(result: Result[Any, Any]) -> bytes:
     document = report(result) | {
         "history": [mark._asdict() for mark in result.history],
         "instance": to_tables(result.instance),
     }
-    write_text(
-        Path(path), json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
-    )
+    fields = _indented(document).removesuffix("\n}\n")
+    return with_checksum(f'{fields},\n "checksum": "', "result", '"\n}\n')
 
 
 def load(path: str | Path) -> Result[Any, Any]:
     """Read what `save` or `--out` wrote. The plan is checked again on the way in."""
-    path = Path(path)
-    document = _document(path)
+    path = Path(path).expanduser()
+    return _result(path, _document(path))
+
+
+def _result(path: Path, document: dict[str, Any]) -> Result[Any, Any]:
     if "instance" not in document:
         raise InputError(f"{path}: it does not hold its instance. Write it with --out or save().")
     with _well_formed(path):
@@ -92,6 +109,34 @@ def read_claim(path: Path, calendar: Calendar | None = None) -> Claim:
     document = _document(path)
     with _well_formed(path):
         return parse_claim(document, calendar)
+
+
+def _indented(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _has_layout(text: str) -> bool:
+    """What `--json` prints, or a sound result as `save` wrote it before it added a checksum."""
+    try:
+        document = json.loads(text)
+        fields = " ".join(field for field in document if field != "estimates")
+        if fields == _REPORTED:
+            return text == json.dumps(document) + "\n"
+        if fields != f"{_REPORTED} history instance" or text != _indented(document):
+            return False
+        with warnings.catch_warnings(action="ignore"):
+            return _result(Path(), document) is not None
+    except (RecursionError, SndError, TypeError, ValueError):
+        return False
+
+
+RESULT = Format(
+    "result",
+    (".json",),
+    "End its name in .json, or export it as .csv, .xlsx or .html.",
+    unless_checksum_holds("result", _has_layout),
+    require_no_table,
+)
 
 
 def _document(path: Path) -> dict[str, Any]:

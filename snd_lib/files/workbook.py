@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -13,7 +13,7 @@ from typing import Any
 
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError
-from snd_lib.files.disk import read_bytes, staged
+from snd_lib.files.disk import read_bytes
 from snd_lib.files.limits import MEGABYTE, MOST_BYTES, MOST_CELLS, MOST_ROWS, refuse
 from snd_lib.files.sheet import Sheet, column_letter
 from snd_lib.files.table import is_blank
@@ -42,7 +42,6 @@ class Workbook:
                 refuse(path, f"more than {MOST_BYTES // MEGABYTE} MB when unpacked")
             self._typed = self._opened(values=False)
         self.names: list[str] = [sheet.title for sheet in self._typed.worksheets]
-        self.keywords: str = self._typed.properties.keywords or ""
 
     def sheet(self, name: str) -> Sheet:
         """A formula gives the value that was stored with it, or else its own text."""
@@ -80,19 +79,22 @@ class Workbook:
             ) from None
 
 
-def write_workbook(
+def workbook_content(
     path: Path,
     sheets: Mapping[str, Sequence[Sequence[Any]]],
     calendar: Calendar | None,
-    keywords: str = "",
-) -> None:
-    """Each sheet's first row is its header. Text stays text, whatever it starts with."""
+    finish: Callable[[Any], None] = lambda book: None,
+) -> bytes:
+    """Each sheet's first row is its header. Text stays text, whatever it starts with.
+
+    `path` is for messages, and `finish` gets the workbook before it is packed.
+    """
     import openpyxl
     from openpyxl.styles import Alignment, Font
 
     book = openpyxl.Workbook()
     book.remove(book.worksheets[0])
-    book.properties.creator, book.properties.keywords = "snd_lib", keywords
+    book.properties.creator = "snd_lib"
     for name, rows in sheets.items():
         if len(rows) > MOST_ROWS:
             raise InputError(f"{path}: the table {name} is too long for a sheet. Write CSV files.")
@@ -109,8 +111,9 @@ def write_workbook(
             header.font = Font(bold=True)
             header.alignment = Alignment("left" if isinstance(column[-1], str) else "right")
         sheet.freeze_panes = "A2"
-    with staged(path) as draft:
-        book.save(draft)
+    finish(book)
+    book.save(packed := io.BytesIO())
+    return packed.getvalue()
 
 
 def cell_time(calendar: Calendar, time: float) -> Any:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,10 +13,12 @@ from matplotlib.figure import Figure
 from snd_lib.campaign.record import FAILURES
 from snd_lib.campaign.table import BULKY
 from snd_lib.core.numbers import show
-from snd_lib.files.disk import write_text
+from snd_lib.core.outputs.guard import Outputs
+from snd_lib.core.outputs.ownership import with_checksum
 from snd_lib.reproduce import render
 from snd_lib.reproduce.entry import tally
 from snd_lib.reproduce.findings import FAST, OURS, RECORDED
+from snd_lib.reproduce.folder import PAGE, add_report
 from snd_lib.reproduce.layout import LEGEND, Cell, Grid, frame_grid, grids
 from snd_lib.viz.style import figure_html
 from snd_lib.viz.summaries import closed_over_time
@@ -95,23 +96,32 @@ def entry_html(entry: Outcome) -> str:
     return "\n".join([*parts, *map(render.html, grids(entry.rows))])
 
 
-def write(report: Report, folder: Path) -> Path:
-    for name, content in _files(report):
-        write_text(folder / name, content)
-    return folder / "report.html"
+def write(report: Report, folder: Path, outputs: Outputs | None = None) -> Path:
+    """A command gives the `outputs` to which it added the report before the runs."""
+    contents = files(report)
+    if outputs is None:
+        add_report(outputs := Outputs(work_is_done=True), folder, contents)
+    written = {name: outputs.write(folder / name, content) for name, content in contents.items()}
+    return written[PAGE]
 
 
-def _files(report: Report) -> Iterator[tuple[str, str]]:
+def files(report: Report) -> dict[str, bytes]:
     head = f"<!doctype html><html lang='en'><meta charset='utf-8'><title>{escape(report.title)}"
-    yield "report.html", f"{head}</title><body style='margin:2em'>{html(report)}</body></html>\n"
+    page = f"{head}</title><body style='margin:2em'>{html(report)}<!-- "
+    contents = {PAGE: with_checksum(page, "report", " --></body></html>\n")}
     for entry in report.entries:
-        yield f"{entry.id}.csv", render.csv_text(entry.table())
-        yield f"{entry.id}.tex", _latex(entry)
+        contents[f"{entry.id}.csv"] = render.csv_text(entry.table()).encode()
+        contents[f"{entry.id}.tex"] = _latex_file(_latex(entry))
     table, machines, _ = report.runs
     if len(table):
-        yield "runs.csv", render.csv_text(table.drop(columns=BULKY))
-        yield "runs.tex", render.latex(_run_list(table))
-        yield "machines.csv", render.csv_text(machines)
+        contents["runs.csv"] = render.csv_text(table.drop(columns=BULKY)).encode()
+        contents["runs.tex"] = _latex_file(render.latex(_run_list(table)))
+        contents["machines.csv"] = render.csv_text(machines).encode()
+    return contents
+
+
+def _latex_file(text: str) -> bytes:
+    return with_checksum(f"{text}% ", "table", "\n")
 
 
 def _latex(entry: Outcome) -> str:

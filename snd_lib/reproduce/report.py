@@ -68,7 +68,10 @@ class Report:
         return {"format_version": FORMAT_VERSION, "entries": entries}
 
     def write(self, folder: str | Path) -> Path:
-        """Write report.html, and CSV and LaTeX tables beside it. Returns the page's path."""
+        """Write report.html, and CSV and LaTeX tables beside it. Returns the page's path.
+
+        Nothing is written if one of these files is there, and is not an earlier report's as it was.
+        """
         return documents.write(self, Path(folder))
 
     def summary(self, details: bool = True) -> str:

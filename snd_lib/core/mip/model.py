@@ -13,12 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from snd_lib.core.arrays import Floats
-from snd_lib.core.errors import InputError, SolverError
+from snd_lib.core.errors import SolverError
 from snd_lib.core.interrupts import report_interrupt, stop_if_cell_was_interrupted
 from snd_lib.core.mip.backend import Answer, Outcome, Request, log_folder
 from snd_lib.core.mip.expression import Constraint, Expr, Var, total
 from snd_lib.core.mip.link import Link
 from snd_lib.core.mip.matrix import Matrix
+from snd_lib.core.mip.model_file import write_model
 from snd_lib.core.mip.scaling import column_factors, scaled_row
 from snd_lib.core.mip.solvers import resolve
 from snd_lib.core.options import Options
@@ -209,16 +210,16 @@ class Model:
         )
 
     def write(self, path: str | Path, solver: str = "highs") -> None:
-        """Export to an .lp or .mps file."""
-        path = Path(path)
-        if path.suffix not in (".lp", ".mps") or not path.parent.is_dir():
-            raise InputError(f"{path}: give a name ending in .lp or .mps, in an existing folder.")
-        link = Link(resolve(solver), self._matrix, scaled=False)
-        link.send()
-        columns = _portable(self._column_names, self.variables, "v")
-        link.backend.write(
-            path, columns, _portable(self._row_names, self.rows, "r"), self._constant
-        )
+        """Export to an .lp or .mps file. It replaces only an unchanged one that the kit wrote."""
+
+        def let_solver_write(draft: Path) -> None:
+            link = Link(resolve(solver), self._matrix, scaled=False)
+            link.send()
+            columns = _portable(self._column_names, self.variables, "v")
+            rows = _portable(self._row_names, self.rows, "r")
+            link.backend.write(draft, columns, rows, self._constant)
+
+        write_model(Path(path), let_solver_write)
 
     def _answer(self, request: Request, run: Run, relax: bool) -> Answer:
         deadline = run.seconds + request.seconds

@@ -1,0 +1,1 @@
+"""The one way in which the kit writes, replaces and deletes files. See docs/outputs.md."""
