@@ -36,7 +36,7 @@ SHIPMENT = snd.Commodity("k", "A", "B", 1, 0, 5)
             lambda: snd.Instance([ARC], [replace(SHIPMENT, unit_costs={("B", "A"): 1})]),
             "not an arc",
         ),
-        (lambda: snd.Instance([replace(ARC, travel_time=1 / 7)], [SHIPMENT]), "never rounded"),
+        (lambda: snd.Instance([replace(ARC, travel_time=0.5**0.5)], [SHIPMENT]), "never rounded"),
     ],
 )
 def test_bad_data_names_its_cause(make, cause):

@@ -17,6 +17,9 @@ CLOCK_PARTS, SECONDS_A_DAY = 27 * 10**CLOCK_DECIMALS, 86400
 # Nobody types 15 digits. A number with so many was computed, and may be a short one with noise.
 COMPUTED_DIGITS, SHORT_DIGITS, FLOAT_NOISE = 15, 10, 1e-12
 
+# A long number may be a ratio such as 1/7. Its two parts multiply to at most SIMPLE_RATIO.
+RATIO_DIGITS, SIMPLE_RATIO = 14, 1e11
+
 
 def exact(value: float) -> Decimal:
     """The decimal that `value` prints as, but 0.3 for the result of 0.1 + 0.2."""
@@ -30,7 +33,7 @@ def exact(value: float) -> Decimal:
 
 
 def fraction(value: float) -> Fraction:
-    """As `exact`, but 25/3 for the float nearest to 8:20 in hours."""
+    """As `exact`, but 25/3 for the float nearest to 8:20 in hours, and likewise 1/7."""
     return Fraction(value) if isinstance(value, int) else _fraction(float(str(value)))
 
 
@@ -47,6 +50,11 @@ def _fraction(value: float) -> Fraction:
             return near
         if (second := restored(value)) != value:
             return Fraction(round(second * SECONDS_A_DAY), SECONDS_A_DAY)
+    if len(Decimal(str(value)).normalize().as_tuple().digits) >= RATIO_DIGITS:
+        most = int(math.sqrt(SIMPLE_RATIO) / math.sqrt(abs(value)))
+        ratio = Fraction(value).limit_denominator(max(1, most))
+        if math.isclose(ratio, value, rel_tol=1e-14):
+            return ratio
     return Fraction(exact(value))
 
 

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import ceil
+from math import isfinite
 from typing import Any, NamedTuple
 
 from snd_lib.core.numbers import exact, exact_time, plain
+from snd_lib.core.tolerances import vehicles_for
 from snd_lib.network.instance import Instance
 
 
@@ -44,7 +45,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         routes = {
-            str(id): tuple(Leg(str(i), str(j), *when) for i, j, *when in legs)  # type: ignore[arg-type]
+            str(id): tuple(Leg(str(i), str(j), _without_noise(t), *rest) for i, j, t, *rest in legs)
             for id, legs in self.routes.items()
         }
         object.__setattr__(self, "routes", routes)
@@ -60,7 +61,7 @@ class Plan:
             arc = instance.arc(leg.origin, leg.destination)
             load = sum(exact(instance.commodity(id).quantity) for id in ids)
             arrive = plain(exact_time(leg.depart) + exact_time(arc.travel_time))
-            vehicles = ceil(load / exact(arc.capacity))
+            vehicles = vehicles_for(float(load), arc.capacity)
             dispatches.append(
                 Dispatch(*leg[:3], arrive, tuple(ids), plain(load), vehicles, leg.group)
             )
@@ -103,3 +104,8 @@ class Plan:
                 }
             )
         return {"routes": routes, "dispatches": rows}
+
+
+def _without_noise(time: float) -> float:
+    """So that legs which leave at 0.3 and at 0.1 + 0.2 share their vehicles."""
+    return float(exact_time(time)) if isinstance(time, float) and isfinite(time) else time

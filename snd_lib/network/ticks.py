@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from snd_lib.core.numbers import common_divisor, fraction, number, plain
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Leg, Plan
 
 Windows = dict[int, tuple[int, int]]
 LONGEST_MODEL_TIME = 1e4
-FULL = 1 - 1e-12  # keeps a load that fills its vehicles exactly from needing one more
+FULL = 1 - 1e-12  # the rounding of a float sum must not make a full vehicle overflow
 
 
 class Ticks:
@@ -42,10 +43,9 @@ class Ticks:
         self.head = [index[arc.destination] for arc in arcs]
         self.travel = [math.ceil(t / self.unit) for t in travel]
         self.fixed = [float(arc.fixed_cost) for arc in arcs]
-        self.capacity = [float(arc.capacity) for arc in arcs]
+        self.quantity, self.capacity = _quantities_and_capacities(instance)
         self.origin = [index[k.origin] for k in commodities]
         self.destination = [index[k.destination] for k in commodities]
-        self.quantity = [float(k.quantity) for k in commodities]
         self.release = [math.ceil((t - self.zero) / self.unit) for t in release]
         self.due = [math.floor((t - self.zero) / self.unit) for t in due]
         self.commodities = range(len(commodities))
@@ -148,3 +148,15 @@ class Ticks:
     def _to(self) -> dict[int, dict[int, int]]:
         backward = adjacency(zip(self.head, self.tail, self.travel, strict=True))
         return {d: distances(backward, d, 0) for d in set(self.destination)}
+
+
+def _quantities_and_capacities(instance: Instance) -> tuple[list[float], list[float]]:
+    """The checker lets a load exceed its vehicles by noise, so the models must allow that too.
+
+    In most data no load can come so near. The capacities then stay round, which helps a solver.
+    """
+    quantity = [fraction(k.quantity) for k in instance.commodities]
+    capacity = {u: fraction(u) for u in {arc.capacity for arc in instance.arcs}}
+    least_excess = common_divisor([*quantity, *capacity.values()])
+    room = 1 if least_excess > 2 * NOISE * sum(map(float, quantity)) else 1 + NOISE
+    return list(map(float, quantity)), [room * float(capacity[a.capacity]) for a in instance.arcs]

@@ -9,20 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 from snd_lib.core.calendar import when
 from snd_lib.core.errors import InputError, RowError, TooLateError, did_you_mean
-from snd_lib.core.numbers import CLOCK_DECIMALS, LAST_CLOCK_TIME, exact_time, plain
+from snd_lib.core.numbers import exact_time, plain
 from snd_lib.network.distances import first_too_slow
+from snd_lib.network.times import settle_times
 
 if TYPE_CHECKING:
     from snd_lib.network.instance import Instance
-
-MOST_TICKS = 10**9  # beyond this, a solver's tolerances blur neighbouring instants
-MOST_DIGITS = 15  # a float holds this many decimal digits exactly
 
 
 def validate(instance: Instance) -> None:
     validate_tables(instance)
     _own_costs(instance)
-    _precision(instance)
+    settle_times(instance)
     _due_times(instance)
 
 
@@ -65,28 +63,6 @@ def require_known(table: str, index: int, names: Iterable[str], terminals: Colle
                 did_you_mean(name, terminals) or " Correct it, or add it to the arcs and nodes."
             )
             raise RowError(table, index, f"unknown terminal '{name}'.{remedy}")
-
-
-def _precision(instance: Instance) -> None:
-    """Times are scaled to whole ticks and never rounded, so they cannot be arbitrarily fine."""
-    times = [("arcs", n, "travel_time", a.travel_time) for n, a in enumerate(instance.arcs)]
-    for n, k in enumerate(instance.commodities):
-        times += [("commodities", n, "release", k.release), ("commodities", n, "due", k.due)]
-    parts = {value: exact_time(value).denominator for *_, value in times}
-    first = min(k.release for k in instance.commodities)
-    last = max(k.due for k in instance.commodities)
-    thirds = math.gcd(27, math.lcm(*parts.values())) if last < LAST_CLOCK_TIME else 1
-    allowed = 0
-    while max(last - first, 1) * thirds * 10 ** (allowed + 1) <= MOST_TICKS:
-        allowed += 1
-    allowed = min(allowed, MOST_DIGITS - len(str(int(last))) if thirds == 1 else CLOCK_DECIMALS)
-    for table, index, what, value in times:
-        if thirds * 10**allowed % parts[value]:
-            cause = (
-                f"{what} {value} has more than the {allowed} decimals that this horizon allows. "
-                "Times are never rounded for you: round it, or use a finer unit such as minutes."
-            )
-            raise RowError(table, index, cause)
 
 
 def _due_times(instance: Instance) -> None:
