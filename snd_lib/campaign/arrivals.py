@@ -7,6 +7,7 @@ from typing import Any
 
 from snd_lib.campaign.job import Case, Job, Measured, Settings, option_settings
 from snd_lib.campaign.routing import GRACE, measured
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.result import Result, Setting
 from snd_lib.routing import consistent, windows
@@ -35,6 +36,7 @@ def _job(problem: str, measure: Any, case: Case, method: str, settings: Settings
     return Job(problem, measure, case, method, settings, grace)
 
 
+@stop_on_interrupt()
 def measure_tours(rounds: consistent.Rounds, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = {**settings, "progress": False}
     if method == "prices":
@@ -52,6 +54,7 @@ def measure_tours(rounds: consistent.Rounds, method: str, settings: Settings) ->
     return measured(consistent.solve(rounds, method, **options))
 
 
+@stop_on_interrupt()
 def measure_windows(shops: windows.Replenishment, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = {**settings, "progress": False}
     if method != "savings":

@@ -12,8 +12,9 @@ from matplotlib.patches import Patch
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
+from snd_lib.core.tolerances import at_most
 from snd_lib.routing.arrivals.record import NodeStep
-from snd_lib.routing.arrivals.stops import Stop, at_most, length
+from snd_lib.routing.arrivals.stops import Stop, length
 from snd_lib.routing.consistent import Rounds, TourPlan
 from snd_lib.routing.windows import Replenishment, WindowPlan
 from snd_lib.viz.route_maps import COLOURS, draw_places, draw_route, positions

@@ -29,5 +29,5 @@ def event(problem: Problem[Any], bound: float, fate: Fate, splits: Sequence[Spli
         return f"These routes cost {show(bound)}, and keep every promise."
     if not splits:
         return f"Routes within these limits cost at least {show(bound)}. They are sought later."
-    either, other = (rule(problem, side) for side in splits[0])
-    return f"These routes cost {show(bound)}, but break a promise. Either {either}, or {other}."
+    sides = ", or ".join(rule(problem, side) for side in splits[0])
+    return f"These routes cost {show(bound)}, but break a promise. Either {sides}."

@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from snd_lib.core.arrays import Floats
+from snd_lib.core.tolerances import NOISE
 
-SLACK = 1e-11  # relative, on times and loads. The checkers allow a hundred times as much.
+# Relative, on times and loads. It adds up along a schedule, which must still pass the checker.
+SLACK = NOISE / 50
 
 Route = Sequence[int]
 Routes = Sequence[Route]
@@ -83,8 +85,17 @@ class Day:
             return False
         if self.demands[list(route)].sum() > padded(self.capacity):
             return False
-        taken = {(i, j): time for i, j, time in self.paths(route)} if self.forbidden else {}
-        return all(taken.get((i, j), -math.inf) < time for i, j, time in self.forbidden)
+        return not self.forbidden or not any(self.forbidden_parts(route))
+
+    def forbidden_parts(self, route: Route) -> Iterator[Route]:
+        """The stretches of a route that are forbidden paths."""
+        for i, j, duration in self.forbidden:
+            if i in route and j in route and (part := route[route.index(i) : route.index(j) + 1]):
+                time = 0.0
+                for leg in pairwise(part):
+                    time += self.times.item(leg)
+                if time >= duration:
+                    yield part
 
     def paths(self, route: Route) -> Iterator[Forbidden]:
         """Each pair of stops in order, with the time between them apart from waiting."""
@@ -104,7 +115,13 @@ class Day:
     @cached_property
     def due(self) -> Floats:
         """`latest`, with room for rounding."""
-        return self.latest * (1 + SLACK) + SLACK
+        return self.latest * (1 + SLACK)
+
+    @cached_property
+    def usual_time(self) -> float:
+        """The size of the day's times, by which a model is scaled."""
+        times = self.own(self.times)
+        return float(np.median(times[times > 0]) if times.any() else self.latest.max())
 
     @cached_property
     def places(self) -> list[int]:
@@ -131,4 +148,4 @@ class Day:
 
 
 def padded(value: float) -> float:
-    return value * (1 + SLACK) + SLACK
+    return value * (1 + SLACK)

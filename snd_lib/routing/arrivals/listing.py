@@ -9,7 +9,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 
-from snd_lib.core.run import Run
+from snd_lib.core.mip import Model, Solution
+from snd_lib.core.options import Options
+from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import ROUNDING
 from snd_lib.routing.arrivals.day import Day, Routed, Routes
 from snd_lib.routing.arrivals.problem import Task
 
@@ -20,6 +23,16 @@ MANY_CUSTOMERS = 20
 
 class TooMany(Exception):
     pass
+
+
+def relaxed(model: Model, run: Run, primal: bool = False) -> Solution:
+    """The optimum of a linear program, always by HiGHS, which restarts from its last basis."""
+    run.check("solving a relaxation")
+    options = Options(time_limit=min(run.remaining, 1e9), solver="highs")
+    clock = Run(options, heartbeat=run.heartbeat, parent=run)
+    if (point := model.solve(clock, relax=True, primal=primal)).duals is None:
+        raise Stopped
+    return point
 
 
 class Listing(ABC):
@@ -49,12 +62,12 @@ class Listing(ABC):
         if not self.relaxed:
             self.relaxed = self.full = True
             with suppress(TooMany):
-                self.bound, self.full = self.relax(), False
-            self.limit = self.bound * (1 - 1e-7)
+                self.bound, self.full = max(self.relax(), 0.0), False
+            self.limit = self.bound * (1 - ROUNDING)
             if len(self.day.customers) > MANY_CUSTOMERS:  # so that the search has a bound at once
                 return Routed(self.limit)
         while True:
-            below = min(task.cutoff, self.limit * (1 + 1e-12) + 1e-12)
+            below = min(task.cutoff, self.limit * (1 + 1e-12) or 1.0)  # 0 only if `dearest` is
             untried = (
                 task.known.routes is not None or task.known.cost < self.limit or not self.limit
             )

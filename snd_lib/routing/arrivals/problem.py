@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 
 from snd_lib.core.run import Run
-from snd_lib.core.steps import Checked, PlanT
+from snd_lib.core.steps import Bounds, Checked, PlanT
 from snd_lib.routing.arrivals.day import Day, Forbidden, Limit, Routed, Routes
 from snd_lib.routing.arrivals.promises import Promises
 from snd_lib.routing.arrivals.schedule import Schedule
@@ -40,7 +40,10 @@ class Stalled(Exception):
 
 
 class Problem(ABC, Generic[PlanT]):
-    """`labels` name the days, and `weights` multiply their costs. `counts` is for a result."""
+    """`labels` name the days, and `weights` multiply their costs. `counts` is for a result.
+
+    `found` holds the best plan of `checked`, for a method that is stopped before its first step.
+    """
 
     def __init__(
         self,
@@ -54,6 +57,7 @@ class Problem(ABC, Generic[PlanT]):
         self.instance, self.run, self.names = instance, run, list(instance.index)
         self.labels, self.days, self.weights, self.promises = labels, days, weights, promises
         self.counts: defaultdict[str, float] = defaultdict(int)
+        self.found: Bounds[PlanT] = Bounds()
 
     @abstractmethod
     def certified(self, schedule: Schedule) -> Checked[PlanT]: ...
@@ -61,7 +65,9 @@ class Problem(ABC, Generic[PlanT]):
     def checked(self, routes: Sequence[Routes]) -> Checked[PlanT] | None:
         """The plan with these routes, if they can keep the promises."""
         schedule = Schedule(self.days, routes, self.promises)
-        return self.certified(schedule) if schedule.keeps(self.days[0]) else None
+        plan = self.certified(schedule) if schedule.keeps(self.days[0]) else None
+        self.found = self.found.tightened(plan=plan)
+        return plan
 
     def stops(self, schedule: Schedule) -> dict[str, list[list[Stop]]]:
         def named(route: Iterable[int], times: Iterable[float]) -> list[Stop]:

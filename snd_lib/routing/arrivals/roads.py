@@ -7,6 +7,7 @@ import numpy as np
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, RowError
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.fields import set_ends, set_numbers
 from snd_lib.routing.places import distances, positions, require_known, rounded
 
@@ -48,7 +49,10 @@ def set_matrices(instance: Any) -> None:
 
 
 def _by_road(instance: Any, index: dict[str, int]) -> tuple[Floats, Floats]:
-    """A pair without a road takes the shortest way over the others, and that way's time."""
+    """A pair without a road takes the shortest way over the others, and that way's time.
+
+    Of equally short ways it takes the quickest, so that the order of the rows does not matter.
+    """
     given = np.full((2, len(index), len(index)), np.inf)
     lengths = rounded(
         np.array([road.distance for road in instance.roads], float), instance.rounding
@@ -67,7 +71,8 @@ def _by_road(instance: Any, index: dict[str, int]) -> tuple[Floats, Floats]:
     around = given
     for k in range(len(index)) if np.isinf(given).any() else ():
         via = around[:, :, k, None] + around[:, None, k]
-        around = np.where(via[0] < around[0], via, around)
+        shorter, as_short = via[0] < around[0] * (1 - NOISE), via[0] <= around[0] * (1 + NOISE)
+        around = np.where(shorter | (as_short & (via[1] < around[1])), via, around)
     for place, n in index.items():
         if np.isinf(around[0, -1, n]):
             depot = instance.depots[0].id

@@ -4,7 +4,7 @@ If two schedules keep the promises, so does the earlier of the two at each stop.
 earliest one, which also waits least, and pushing arrivals forward finds it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice, pairwise
 
 import numpy as np
@@ -14,7 +14,7 @@ from snd_lib.routing.arrivals.day import SLACK, Day, Routes
 from snd_lib.routing.arrivals.promises import Promises
 from snd_lib.routing.compiled import compiled
 
-HALVINGS = 40
+MOST_HALVINGS, PRECISION = 100, 1e-10  # of the least stretch, relative to itself
 
 Arrivals = list[list[list[float]]]  # by day, route and stop
 
@@ -38,7 +38,7 @@ class Schedule:
         self.floors[:] = limits.earliest
         return _push(self.stops, self.legs, self.times, self.floors, self.chosen, *rules)
 
-    def focus(self, limits: Day, order: Sequence[int]) -> None:
+    def focus(self, limits: Day, order: Iterable[int]) -> None:
         """Drop, in this order, each promise without which the others still cannot be kept."""
         widths, slots, counts = self.promises
         self.promises = own = Promises(widths.copy(), slots, counts.copy())
@@ -50,7 +50,9 @@ class Schedule:
     def closest(self, limits: Day) -> None:
         """Miss the promises by as little as possible. Each route must be feasible by itself."""
         least, most = 0.0, float(limits.latest.max())
-        for _ in range(HALVINGS if limits.waiting else 0):
+        for _ in range(MOST_HALVINGS if limits.waiting else 0):
+            if most - least <= PRECISION * most:
+                break
             middle = (least + most) / 2
             least, most = (least, middle) if self.keeps(limits, middle) else (middle, most)
         self.keeps(limits, most)
@@ -92,8 +94,8 @@ def _push(
         for n in range(len(stops)):
             i, time = stops[n], time + legs[n]
             time = max(time, floors[i]) if waiting else time
-            room = SLACK * (1 + time)
-            if time > due[i] or time + room < floors[i]:
+            room = SLACK * time  # a subsolver's route may have used up its own room
+            if time > due[i] + room or time + 2 * (room + SLACK * widths[i]) < floors[i]:
                 return False
             times[n], floor = time, time - widths[i] - stretch
             if counts[i]:

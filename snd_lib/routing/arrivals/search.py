@@ -12,15 +12,14 @@ import numpy as np
 
 from snd_lib.core.drain import Infeasible
 from snd_lib.core.steps import Bounds, Checked, PlanT, Step
+from snd_lib.core.tolerances import NOISE
 from snd_lib.core.trees import Fate, TreeLog, Twig
 from snd_lib.routing.arrivals import captions
 from snd_lib.routing.arrivals.day import Day, Forbidden, Limit, Routed, Routes
 from snd_lib.routing.arrivals.problem import Problem, Stalled, Task
 from snd_lib.routing.arrivals.record import NodeStep
 from snd_lib.routing.arrivals.schedule import Schedule
-from snd_lib.routing.arrivals.splits import Split, path_splits, window_splits
-
-TIE = 1e-9  # a relative gain below this is none
+from snd_lib.routing.arrivals.splits import Split, cycle_splits, path_splits, window_splits
 
 
 class Tactics(NamedTuple):
@@ -31,6 +30,8 @@ class Tactics(NamedTuple):
     tries: how many ways to branch are solved, to keep the one that lifts the bounds most.
     focus: whether to branch only within a minimal set of promises that conflict.
     workers: how many days are solved at once.
+    cycles: whether to branch on a cycle of paths where splitting windows would hardly end. A search
+        that is not exact and has no `paths` gives such a node up instead.
     """
 
     exact: bool = True
@@ -39,6 +40,7 @@ class Tactics(NamedTuple):
     tries: int = 1
     workers: int = 1
     focus: bool = True
+    cycles: bool = True
 
 
 @dataclass
@@ -96,7 +98,7 @@ class Search(Generic[PlanT]):
 
     @property
     def _useless(self) -> float:
-        return self.bounds.upper * (1 - TIE)
+        return self.bounds.upper * (1 - NOISE)
 
     def _next(self, fresh: list[Node]) -> Node | None:
         lower, upper, gap = self._lower(()), self.bounds.upper, self.problem.run.options.gap
@@ -119,9 +121,9 @@ class Search(Generic[PlanT]):
 
     def _children(self, node: Node) -> list[Node]:
         def gain(pair: list[Node]) -> float:
-            most = min(self.bounds.upper, 2 * node.bound + 1)
+            most = min(self.bounds.upper, 2 * node.bound or math.inf)
             rises = (min(child.bound, most) - node.bound for child in pair)
-            return math.prod(max(rise, TIE * most) for rise in rises)
+            return math.prod(max(rise, NOISE * most) for rise in rises)
 
         tried: list[list[Node]] = []
         for split in node.splits:
@@ -149,7 +151,7 @@ class Search(Generic[PlanT]):
             return math.fsum(p * answer.cost for p, answer in zip(weights, answers, strict=True))
 
         def task(n: int) -> Task:
-            cutoff = answers[n].cost + (self._useless * (1 - TIE) - bound()) / weights[n]
+            cutoff = answers[n].cost + (self._useless * (1 - NOISE) - bound()) / weights[n]
             return Task(n, node.days[n], node.rule, answers[n], cutoff, urgent, patient)
 
         def take(task: Task, answer: Routed) -> None:
@@ -178,7 +180,7 @@ class Search(Generic[PlanT]):
         try:
             return list(self.pool.map(self.subsolver, tasks))
         except KeyboardInterrupt:
-            self.problem.run.interrupted = True  # or the workers would go on
+            self.problem.run.interrupt()  # or the workers would go on
             raise
 
     def _judged(self, node: Node, pending: Sequence[Node]) -> Iterator[Step[PlanT]]:
@@ -195,6 +197,8 @@ class Search(Generic[PlanT]):
                 for plan in plans:
                     self.bounds = self.bounds.tightened(plan=plan)
             fate = fate if node.splits else "solved"
+            if node.splits and not self._can_branch(node.splits[0]):
+                fate, node.splits = "pruned", []
         if fate == "open":
             heapq.heappush(self.queue, (node.bound, -node.id, node))
         self._note(node, fate)
@@ -210,15 +214,29 @@ class Search(Generic[PlanT]):
         schedule.closest(limits)
         if self.tactics.paths and (splits := path_splits(node.days, schedule.routes, promises)):
             return splits
-        if not self.tactics.focus:
-            return window_splits(schedule.spans(), promises)
-        spans, limited = schedule.spans(), self._limited(node)
+        for own in [self._conflict(node, schedule), schedule] if self.tactics.focus else [schedule]:
+            if splits := window_splits(spans := own.spans(), own.promises):
+                if self.tactics.cycles and limits.waiting:
+                    return cycle_splits(node.days, own.routes, own.promises, spans) or splits
+                return splits
+        return []
+
+    def _conflict(self, node: Node, schedule: Schedule) -> Schedule:
+        """The same routes under a minimal set of the promises that they cannot keep."""
+        promises, spans, limited = self.problem.promises, schedule.spans(), self._limited(node)
+
+        def order() -> Iterator[int]:
+            for i in sorted(spans, key=lambda i: (i in limited, promises.excess(i, *spans[i]))):
+                self.problem.run.check(f"{self.nodes:,} nodes")
+                yield i
+
         conflict = Schedule(node.days, schedule.routes, promises)
-        conflict.focus(
-            limits, sorted(spans, key=lambda i: (i in limited, promises.excess(i, *spans[i])))
-        )
-        conflict.closest(limits)
-        return window_splits(conflict.spans(), conflict.promises) or window_splits(spans, promises)
+        conflict.focus(node.days[0], order())
+        conflict.closest(node.days[0])
+        return conflict
+
+    def _can_branch(self, split: Split) -> bool:
+        return self.tactics.exact or self.tactics.paths or isinstance(split[0], Limit)
 
     def _limited(self, node: Node) -> dict[int, tuple[float, float]]:
         root, own = self.problem.days[0], node.days[0]

@@ -5,7 +5,8 @@ from typing import Any
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.steps import Bounds, PlanT
-from snd_lib.network.check import Verdict, certified
+from snd_lib.network.check import Verdict
+from snd_lib.routing.arrivals.certify import certify
 
 
 def started(
@@ -15,4 +16,4 @@ def started(
         return Bounds()
     if not (verdict := check(instance, start)):
         raise InputError(f"start is not feasible. {verdict.violations[0]} Solve without it.")
-    return Bounds(best=certified(start, verdict))
+    return Bounds(best=certify(instance, start, verdict))

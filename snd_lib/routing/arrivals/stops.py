@@ -1,14 +1,14 @@
 """A timed route, and the rules that both chapters' checkers hold it to."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from snd_lib.core.calendar import when
 from snd_lib.core.numbers import plain
-
-TOLERANCE = 1e-9  # relative, on times and loads
+from snd_lib.core.tolerances import at_most
 
 
 class Stop(NamedTuple):
@@ -20,10 +20,6 @@ class Stop(NamedTuple):
 
 def as_stops(route: Sequence[tuple[str, float]]) -> tuple[Stop, ...]:
     return tuple(Stop(str(customer), plain(time)) for customer, time in route)
-
-
-def at_most(value: float, limit: float) -> bool:
-    return value <= limit + TOLERANCE * max(1, abs(limit))
 
 
 def length(instance: Any, route: Sequence[Stop]) -> float:
@@ -58,7 +54,6 @@ def timing_faults(
 
 
 def cover_faults(served: Sequence[str], wanted: Sequence[str]) -> Iterator[str]:
-    yield from (f"'{id}' is not due a visit." for id in dict.fromkeys(served) if id not in wanted)
-    for id in wanted:
-        if served.count(id) != 1:
-            yield f"'{id}' is visited {served.count(id)} times."
+    visits, due = Counter(served), set(wanted)
+    yield from (f"'{id}' is not due a visit." for id in visits if id not in due)
+    yield from (f"'{id}' is visited {visits[id]} times." for id in wanted if visits[id] != 1)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 
 from snd_lib.core.errors import require_plan
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.check import Verdict
 from snd_lib.routing.arrivals.stops import (
     Stop,
-    at_most,
     cover_faults,
     length,
     reached,
@@ -28,9 +28,9 @@ def check(instance: Rounds, plan: TourPlan) -> Verdict:
     ]
     for id, times in plan.arrivals().items():
         if instance.spread is not None and not at_most(max(times), min(times) + instance.spread):
-            span = f"from {min(times):g} to {max(times):g}"
+            span = f"from {min(times):.10g} to {max(times):.10g}"
             faults.append(
-                f"The arrivals at '{id}' run {span}, more than {instance.spread:g} apart."
+                f"The arrivals at '{id}' run {span}, more than {instance.spread:.10g} apart."
             )
     if faults:
         return Verdict(tuple(faults), {}, math.inf)
@@ -45,4 +45,4 @@ def _tour_faults(instance: Rounds, wanted: Sequence[str], tour: Sequence[Stop]) 
     times = reached(instance, tour, 0, {each.id: each.service_time for each in instance.customers})
     yield from timing_faults(instance, tour, times, instance.waiting)
     if instance.duration is not None and not at_most(times[-1], instance.duration):
-        yield f"the tour takes {times[-1]:g}, above the limit of {instance.duration:g}."
+        yield f"the tour takes {times[-1]:.10g}, above the limit of {instance.duration:.10g}."

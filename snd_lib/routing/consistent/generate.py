@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from snd_lib.core.errors import InputError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import number, whole_number
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.arrivals.stops import reached
 from snd_lib.routing.consistent.instance import Customer, Rounds, Visit, require_rounds
 from snd_lib.routing.consistent.solve import solve
@@ -34,20 +36,23 @@ def with_visits(
     return replace(instance, visits=visits, spread=None, duration=None, name=name)
 
 
+@stop_on_interrupt()
 def with_level(instance: Rounds, level: float = 0.1) -> Rounds:
     """The spread is `level` times the longest of the days' own tours, and the duration 1.1 times.
 
-    Where times are whole numbers, so are both. This solves each day.
+    Where times are whole numbers, so are both. This solves each day, so an interrupt raises
+    `KeyboardInterrupt`: tours that are not yet the shortest would give other limits.
     """
     require_rounds(instance)
+    level = number("level", level)
     free = replace(instance, spread=None, duration=None, waiting=False)
     plan = solve(free, gap=0).plan
     assert plan is not None
     service = {customer.id: customer.service_time for customer in instance.customers}
     longest = max(reached(instance, tour, 0, service)[-1] for tour in plan.tours.values())
-    limits = [number("level", level) * longest, DURATION * longest]
+    limits = [level * longest, DURATION * longest]
     if not np.any(np.append(instance.travel_times, [*service.values()]) % 1):
-        limits = [math.floor(limit + 1e-9) for limit in limits]
+        limits = [math.floor(limit * (1 + NOISE)) for limit in limits]
     return replace(instance, spread=limits[0], duration=limits[1])
 
 

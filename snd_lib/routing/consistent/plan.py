@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from snd_lib.core.tolerances import at_most
 from snd_lib.routing.arrivals.stops import Stop, as_stops, length, reached
 from snd_lib.routing.consistent.instance import Rounds
 
@@ -41,7 +42,7 @@ class TourPlan:
                 {"day": day, "stops": names, "distance": length(instance, tour), "duration": home}
             )
             stops += [
-                {"day": day, "customer": id, "arrive": arrive, "wait": round(arrive - time, 9) + 0}
+                {"day": day, "customer": id, "arrive": arrive, "wait": _wait(time, arrive)}
                 for (id, arrive), time in zip(tour, there, strict=True)
             ]
         spreads = [
@@ -50,3 +51,9 @@ class TourPlan:
             for id, own in sorted(self.arrivals().items(), key=lambda pair: min(pair[1]))
         ]
         return {"routes": routes, "stops": stops, "spreads": spreads}
+
+
+def _wait(there: float, served: float) -> float:
+    """Without the noise of the subtraction."""
+    equal = at_most(there, served) and at_most(served, there)
+    return 0.0 if equal else float(f"{served - there:.10g}")

@@ -6,7 +6,7 @@ import numpy as np
 
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Checked
-from snd_lib.network.check import certified
+from snd_lib.routing.arrivals.certify import certify
 from snd_lib.routing.arrivals.day import Day, Route
 from snd_lib.routing.arrivals.problem import Problem
 from snd_lib.routing.arrivals.promises import Promises
@@ -35,7 +35,7 @@ class TourProblem(Problem[TourPlan]):
 
     def certified(self, schedule: Schedule) -> Checked[TourPlan]:
         plan = TourPlan({day: tour for day, (tour,) in self.stops(schedule).items()})
-        return certified(plan, check(self.instance, plan))
+        return certify(self.instance, plan, check(self.instance, plan))
 
     def plan_of(self, tours: Sequence[Route]) -> Checked[TourPlan] | None:
         return self.checked([[tour] for tour in tours])

@@ -19,7 +19,7 @@ from snd_lib.routing.cutting import chosen_families, tallied
 METHODS = ("auto", "decomposition", "branch-and-cut", "template", "heuristic")
 FORMULATIONS = (1, 2, 3)
 CUTS = ("subtour", "matching", "path")
-RESCUE_SECONDS = 2.0
+RESCUE_SECONDS = 1.0
 
 
 def solve(
@@ -129,5 +129,7 @@ class _Work:
         from snd_lib.routing.consistent.fast.anneal import Annealer
         from snd_lib.routing.consistent.methods import MOVES
 
-        self.problem.run = self.run.overtime(RESCUE_SECONDS)
-        return Bounds(best=Annealer(self.problem, self.seed).round(MOVES, share=1))
+        if not self.problem.found.best:
+            self.problem.run = self.run.overtime(RESCUE_SECONDS)
+            Annealer(self.problem, self.seed).round(MOVES, share=1)
+        return self.problem.found

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from snd_lib.core.calendar import when
 from snd_lib.core.errors import require_plan
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.check import Verdict
 from snd_lib.routing.arrivals.stops import (
     Stop,
-    at_most,
     cover_faults,
     length,
     reached,
@@ -50,12 +51,16 @@ def _window_faults(instance: Replenishment, plan: WindowPlan) -> Iterator[str]:
         stated = f"The window of '{id}', {when(instance, opens)} to {when(instance, closes)},"
         last = math.inf if customer.closes is None else customer.closes
         if id in instance.candidates:
-            if (opens, closes) not in instance.candidates[id]:
+            if not any(_equal(opens, a) and _equal(closes, b) for a, b in instance.candidates[id]):
                 yield f"{stated} is none of its candidates."
-        elif not (at_most(customer.opens, opens) and opens <= closes and at_most(closes, last)):
+        elif not all(at_most(a, b) for a, b in pairwise((customer.opens, opens, closes, last))):
             yield f"{stated} is not within its opening hours."
         elif not at_most(closes, opens + (customer.width or 0)):
             yield f"{stated} is wider than {customer.width:g}."
+
+
+def _equal(one: float, other: float) -> bool:
+    return at_most(one, other) and at_most(other, one)
 
 
 def _route_faults(
@@ -70,4 +75,4 @@ def _route_faults(
     if route and depot.closes is not None and not at_most(times[-1], depot.closes):
         yield f"{which} is back at {when(instance, times[-1])}, after the depot closes."
     if not at_most(load := math.fsum(outcome.demands[id] for id, _ in route), instance.capacity):
-        yield f"{which} carries {load:g}, above the capacity of {instance.capacity:g}."
+        yield f"{which} carries {load:.10g}, above the capacity of {instance.capacity:.10g}."

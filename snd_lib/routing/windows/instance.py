@@ -10,6 +10,7 @@ from snd_lib.core.arrays import Floats
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError, RowError, require_kind
 from snd_lib.core.numbers import counted, show
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.arrivals.roads import Road, set_matrices
 from snd_lib.routing.places import positions, require_known, require_one_spelling
@@ -178,7 +179,8 @@ class Replenishment:
         for n, window in enumerate(self.windows):
             require_known("windows", n, "customer", window.customer, customers)
             own = customers[window.customer]
-            if window.opens < own.opens or (own.closes is not None and window.closes > own.closes):
+            last = math.inf if own.closes is None else own.closes
+            if not (at_most(own.opens, window.opens) and at_most(window.closes, last)):
                 cause = f"this is outside the opening hours of '{own.id}'"
                 raise RowError("windows", n, f"{cause}. Change one of them.")
         for n, customer in enumerate(self.customers):
@@ -199,10 +201,8 @@ class Replenishment:
             seen.add((row.scenario, row.customer))
         for table in ("scenarios", "customers"):
             for n, row in enumerate(getattr(self, table)):
-                if row.demand > self.capacity:
-                    cause = (
-                        f"the demand {show(row.demand)} exceeds the capacity {show(self.capacity)}"
-                    )
+                if not at_most(row.demand, self.capacity):
+                    cause = f"the demand {row.demand} exceeds the capacity {self.capacity}"
                     raise RowError(table, n, f"{cause}. Lower it, or split the customer in two.")
 
     def _require_probabilities(self) -> None:
@@ -226,5 +226,5 @@ def require_replenishment(instance: object) -> None:
 
 def _set_hours(row: Customer | Depot | Window) -> None:
     set_numbers(row, "opens", *["closes"] * (row.closes is not None))
-    if row.closes is not None and row.closes < row.opens:
+    if row.closes is not None and not at_most(row.opens, row.closes):
         raise InputError("it closes before it opens. Swap them, or write 26:00 for two at night.")

@@ -10,6 +10,7 @@ from snd_lib.routing.arrivals.day import Day, Routed, Routes
 from snd_lib.routing.arrivals.problem import Task
 from snd_lib.routing.arrivals.search import Search, Tactics
 from snd_lib.routing.windows.exact.direct import one_scenario
+from snd_lib.routing.windows.exact.routes import MOST_CUSTOMERS
 from snd_lib.routing.windows.exact.subproblem import ListedRoutes
 from snd_lib.routing.windows.insertion import heuristic_routes
 from snd_lib.routing.windows.plan import WindowPlan
@@ -41,15 +42,24 @@ def decomposition(
         elif tactics.exact:
             return listed[task.number](task)
         else:
-            routes = heuristic_routes(task.day, task.known.routes or ())
+            routes = heuristic_routes(task.day, run, task.known.routes or ())
         return Routed(math.inf) if routes is None else Routed(task.day.cost(routes), routes)
 
+    if tactics.exact and any(len(day.customers) > MOST_CUSTOMERS for day in problem.days):
+        bounds = bounds.tightened(plan=first_plan(problem))  # the root may take all the time
     return Search(problem, answer, guess, tactics).steps(bounds)
 
 
 def first_plan(problem: WindowProblem) -> Checked[WindowPlan] | None:
-    routes = [heuristic_routes(day) or [] for day in problem.days]
-    return template_plan(problem, routes, 0)
+    """The best of three, the quickest first. If time runs out, `problem.found` has those so far.
+
+    They are a vehicle for each customer, a template without the descent, and one with it.
+    """
+    problem.checked([[[i] for i in day.customers] for day in problem.days])
+    for quick in (True, False):
+        routes = [heuristic_routes(day, problem.run, quick=quick) or [] for day in problem.days]
+        template_plan(problem, routes, 0, quick)
+    return problem.found.best
 
 
 def _verified(day: Day, answer: Routes | None) -> Routes | None:

@@ -7,7 +7,7 @@ import numpy as np
 from snd_lib.core.drain import Infeasible
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Checked
-from snd_lib.network.check import certified
+from snd_lib.routing.arrivals.certify import certify
 from snd_lib.routing.arrivals.day import Day, padded
 from snd_lib.routing.arrivals.problem import Problem
 from snd_lib.routing.arrivals.promises import Promises
@@ -33,14 +33,14 @@ class WindowProblem(Problem[WindowPlan]):
         hours = [
             (slots[p.id][0][0], slots[p.id][-1][1])
             if p.id in slots
-            else (p.opens, horizon if p.closes is None else p.closes)
+            else (p.opens, horizon if p.closes is None else min(p.closes, horizon))
             for p in places
         ]
         (earliest, latest), distances = np.array(hours, float).T.copy(), instance.distances.copy()
         days, capacity = [], float(instance.capacity)
         for outcome, own in zip(outcomes, times, strict=True):
             demands = np.array([*(outcome.demands.get(id, 0) for id in ids), 0], float)
-            served = np.flatnonzero(demands).tolist()
+            served, demands = np.flatnonzero(demands).tolist(), demands.clip(max=capacity)
             days.append(Day(served, distances, own, earliest, latest, demands, capacity))
         promises = Promises.of([slots.get(c.id, c.width or 0.0) for c in instance.customers])
         weights = [outcome.probability for outcome in outcomes]
@@ -49,7 +49,7 @@ class WindowProblem(Problem[WindowPlan]):
     def certified(self, schedule: Schedule) -> Checked[WindowPlan]:
         windows = dict(zip(self.names, self.windows(schedule.spans()), strict=False))
         plan = WindowPlan(windows, self.stops(schedule))
-        return certified(plan, check(self.instance, plan))
+        return certify(self.instance, plan, check(self.instance, plan))
 
     def windows(self, spans: Mapping[int, Span]) -> list[Span]:
         """(5.6), and step 2 of §5.4.3: for each customer, the window around its arrivals."""
@@ -60,13 +60,15 @@ class WindowProblem(Problem[WindowPlan]):
                 opens, closes = min(slots, key=lambda slot: max(slot[0] - first, last - slot[1]))
             else:
                 end, width = np.inf if customer.closes is None else customer.closes, customer.width
-                opens = max(customer.opens, min((first + last - width) / 2, end - width))
+                opens = max(customer.opens, min((first + last - width) / 2, end - width, first))
                 closes = min(opens + width, end)
             windows.append((opens, closes))
         return windows
 
     def require_reachable(self) -> None:
         for label, day in zip(self.labels, self.days, strict=True):
+            if all(day.allows([i]) for i in day.customers):
+                continue
             quickest = day.quickest()
             for n, i in enumerate(day.customers):
                 start = max(day.earliest[-1] + quickest[-1, n], day.earliest[i])
@@ -75,6 +77,7 @@ class WindowProblem(Problem[WindowPlan]):
                         f"In scenario {label}, no vehicle can serve '{self.names[i]}' within its "
                         "hours and the depot's."
                     )
+            self.run.check("reaching the customers")
 
 
 def _unnested(windows: Sequence[Span]) -> list[Span]:

@@ -21,7 +21,7 @@ from snd_lib.routing.windows.instance import Replenishment, require_replenishmen
 from snd_lib.routing.windows.plan import WindowPlan
 
 METHODS = ("auto", "decomposition", "heuristic", "direct")
-PLUNGE, RESCUE_SECONDS = 0.5, 2.0
+PLUNGE, RESCUE_SECONDS = 0.5, 1.0
 Subsolver = Callable[[Day], Routes | None]
 
 
@@ -122,9 +122,9 @@ class _Work:
         if paths and method == "heuristic" and not subsolver:
             raise InputError("The kit's heuristic knows no forbidden paths. Leave out paths.")
         paths = exact and not subsolver and method != "direct" if paths is None else bool(paths)
-        self.tactics = Tactics(
-            exact, paths, PLUNGE, workers=whole_number("workers", workers, least=1)
-        )
+        workers = whole_number("workers", workers, least=1)
+        cycles = paths or not subsolver or not exact  # the user's subsolver may ignore paths
+        self.tactics = Tactics(exact, paths, PLUNGE, workers=workers, cycles=cycles)
         self.method, self.subsolver, self.known = method, subsolver, started(instance, start, check)
         solver = resolve(options.solver, lazy=method != "direct")
         self.run = CompiledRun(replace(options, solver=solver))
@@ -145,5 +145,5 @@ class _Work:
 
         self.problem.run = self.run.overtime(RESCUE_SECONDS)
         with suppress(Stopped):
-            return Bounds(best=first_plan(self.problem))
-        return Bounds()
+            first_plan(self.problem)
+        return self.problem.found

@@ -13,7 +13,7 @@ from snd_lib.routing.windows.problem import Span, WindowProblem
 
 
 def template_plan(
-    problem: WindowProblem, routes: Sequence[Routes], template: int
+    problem: WindowProblem, routes: Sequence[Routes], template: int, quick: bool = False
 ) -> Checked[WindowPlan] | None:
     """A customer that the template skips takes its time from the next scenario that serves it."""
     spans: dict[int, Span] = {}
@@ -21,17 +21,17 @@ def template_plan(
         for route in routes[n]:
             times = zip(route, problem.days[n].arrivals(route), strict=False)
             spans = {i: (time, time) for i, time in times} | spans
-    return _within(problem, routes, spans)
+    return _within(problem, routes, spans, quick)
 
 
 def _within(
-    problem: WindowProblem, routes: Sequence[Routes], spans: Mapping[int, Span]
+    problem: WindowProblem, routes: Sequence[Routes], spans: Mapping[int, Span], quick: bool
 ) -> Checked[WindowPlan] | None:
     root, found = problem.days[0], []
     earliest, latest = np.array([*problem.windows(spans), (root.earliest[-1], root.latest[-1])]).T
     for day, own in zip(problem.days, routes, strict=True):
-        problem.run.check("following a template")
-        if (best := heuristic_routes(replace(day, earliest=earliest, latest=latest), own)) is None:
+        promised = replace(day, earliest=earliest, latest=latest)
+        if (best := heuristic_routes(promised, problem.run, own, quick)) is None:
             return None
         found.append(best)
     return problem.checked(found)

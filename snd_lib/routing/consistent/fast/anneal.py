@@ -19,6 +19,7 @@ from snd_lib.routing.consistent.problem import TourProblem
 from snd_lib.routing.consistent.template import fitted
 
 STAGES, HOT, WARM, COLD = 50, 0.7, 0.25, 0.02  # temperatures, as multiples of a mean arc
+STRIDE = 10_000_000  # moves times stops, between two looks at the clock
 PASSES = 4  # of pushing arrivals forward, with waiting
 BATCH, FEASIBLE_SHARE, PENALTY_STEP = 200, 0.25, 1.1
 FIRST_CAP, LAST_CAP = 0.02, 10  # of the penalty, or it would freeze the tours while they are hot
@@ -59,7 +60,7 @@ class Annealer:
         dials, arc = np.array([unit / 10, math.inf, unit]), problem.least() / rules.sizes.sum()
         arc, moves = max(2 * arc, rules.distances.mean() / 5), moves * self.effort
         began, allowed, done, cooled = run.seconds, share * run.remaining, 0, 0.0
-        chunk = min(max(moves // STAGES, BATCH), 50_000)
+        chunk = max(min(moves // STAGES, 50_000, STRIDE // tours.size), BATCH)
         while cooled < 1:
             heat = arc * hot * (COLD / hot) ** cooled
             dials[CAP] = unit * FIRST_CAP * (LAST_CAP / FIRST_CAP) ** cooled

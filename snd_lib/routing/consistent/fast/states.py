@@ -12,10 +12,10 @@ import numpy as np
 
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Model
-from snd_lib.core.options import Options
-from snd_lib.core.run import Run, Stopped
+from snd_lib.core.run import Run
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.arrivals.day import Day
-from snd_lib.routing.arrivals.listing import TooMany
+from snd_lib.routing.arrivals.listing import TooMany, relaxed
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.consistent.mip.arcs import Arcs
 from snd_lib.routing.consistent.mip.tour_cuts import subtour_sets
@@ -41,16 +41,16 @@ class Relaxation:
     """The subtour relaxation's `bound`, and `costs` less the prices of leaving and entering."""
 
     def __init__(self, day: Day, run: Run) -> None:
-        model, clock = Model(), Run(Options(time_limit=min(run.remaining, 1e9), solver="highs"))
-        arcs = Arcs(model, day)
+        model = Model()
+        arcs = Arcs(model, day, run)
         while True:
-            point = model.solve(clock, relax=True)
-            run.interrupted |= clock.interrupted
-            if point.values is None or point.duals is None:
-                raise Stopped
+            point = relaxed(model, run)
+            assert point.values is not None
+            assert point.duals is not None
             if not (sets := [*subtour_sets(arcs, point.values)]):
                 break
             for own in sets:
+                run.check("adding subtour cuts")
                 model.add(arcs.between(own, own) <= len(own) - 1)
         leaving, entering = point.duals[arcs.leaving], point.duals[arcs.entering]
         self.bound, self.prices = point.objective, float(leaving.sum() + entering.sum())
@@ -63,7 +63,7 @@ def build(relaxation: Relaxation, limit: float, run: Run) -> Graph:
     costs, size = relaxation.costs, len(relaxation.costs) - 1
     if size > MOST_CUSTOMERS:
         raise TooMany
-    room = limit - relaxation.prices + 1e-9 * (1 + abs(limit))
+    room = limit - relaxation.prices + NOISE * (limit + abs(costs).max())
     keys, spent = np.array([size]), np.zeros(1)
     layers, links, count = [(keys, spent)], [], 0
     for _ in range(size):

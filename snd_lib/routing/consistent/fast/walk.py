@@ -12,6 +12,7 @@ from snd_lib.routing.compiled import compiled
 from snd_lib.routing.consistent.fast.states import Graph
 
 STRIDE = 2_000_000  # arcs between two looks at the clock
+REORDERED = SLACK / 100  # relative: room for the same sum, taken in another order
 
 
 class Trail(NamedTuple):
@@ -72,7 +73,7 @@ def _sweep(
             head, j = heads[arc], lasts[heads[arc]]
             if cost + distances[i, j] + onward[head] >= below:
                 break
-            first = max(early + times[i, j], earliest[j] * (1 - 2 * SLACK) - 2 * SLACK)
+            first = max(early + times[i, j], earliest[j] * (1 - SLACK))
             last = due[j] if waiting else min(late + times[i, j], due[j])
             if first <= last:
                 labels[head, 0] = min(labels[head, 0], cost + distances[i, j])
@@ -85,18 +86,13 @@ def _sweep(
             rest, early, late = onward[s], 0.0, due[-1] - times[i, -1]
         for arc in range(firsts[s], firsts[s + 1] if cost < below else 0):
             head, j = heads[arc], lasts[heads[arc]]
-            first = 0.0 if waiting else labels[head, 1] - times[i, j]
-            last, total = labels[head, 2] - times[i, j], distances[i, j] + labels[head, 0]
-            if cost + total < below and _meet(first, last, labels[s, 1], labels[s, 2]):
+            first = 0.0 if waiting else labels[head, 1] * (1 - REORDERED) - times[i, j]
+            last = labels[head, 2] * (1 + REORDERED) - times[i, j]
+            total = distances[i, j] + labels[head, 0]
+            if cost + total < below and max(first, labels[s, 1]) <= min(last, labels[s, 2]):
                 rest, early, late = min(rest, total), min(early, first), max(late, last)
         labels[s, 1], labels[s, 2] = max(early, labels[s, 1]), min(late, labels[s, 2])
         labels[s, 0] = rest if cost < below else math.inf
-
-
-@compiled
-def _meet(first: float, last: float, other_first: float, other_last: float) -> bool:
-    """With room for sums that were taken in another order."""
-    return max(first, other_first) <= min(last, other_last) * (1 + SLACK / 10) + SLACK / 10
 
 
 @compiled
@@ -132,9 +128,9 @@ def _descend(
             since = reached[int(bans[n, 0])]
             if since and not reached[int(bans[n, 1])]:
                 allowed, unsettled = allowed and driven - clock[since, 2] < bans[n, 2], True
-        if not allowed or not _meet(time, time, labels[head, 1], labels[head, 2]):
+        if not allowed or not labels[head, 1] <= time <= labels[head, 2]:
             continue
-        slot = (head * 7919 + (0 if waiting else int(time % 1e6 * 104729))) % len(seen)
+        slot = (head * 7919 + (0 if waiting else int(math.frexp(time)[0] * 1e9))) % len(seen)
         no_later = seen[slot, 2] <= time if waiting else seen[slot, 2] == time
         if seen[slot, 0] == head and seen[slot, 1] <= cost and no_later:
             continue

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Expr, Model, Var, total
 from snd_lib.core.mip.expression import Constraint
+from snd_lib.core.run import Run
 from snd_lib.routing.arrivals.day import Day, Route
 
 
@@ -19,13 +20,15 @@ class Arcs:
         self,
         model: Model,
         day: Day,
+        run: Run,
         usable: NDArray[np.bool_] | None = None,
         name: str = "",
         home: str = "",
     ) -> None:
         self.day, self.depot, self.name, self.home = day, day.depot, name, home
-        self.index = np.full(day.distances.shape, -1)
+        self.run, self.index = run, np.full(day.distances.shape, -1)
         for a, i in enumerate(day.places):
+            run.check("building the model")
             for b, j in enumerate(day.places):
                 if a != b and (usable is None or usable[a, b]):
                     self.index[i, j] = model.integer(cost=day.distances.item(i, j)).index
@@ -56,6 +59,11 @@ class Arcs:
         """Every arc that goes forward along a path. Only the path itself makes this its length."""
         return self.along(combinations(path, 2))
 
+    def exclusions(self, day: Day, tour: Route) -> list[Constraint]:
+        """Rows against a tour that `day` does not allow, though the solver's tolerance may."""
+        paths = [] if day.allows(tour) else [*day.forbidden_parts(tour)] or [(self.depot, *tour)]
+        return [self.tournament(path) <= len(path) - 2 for path in paths]
+
     def flows(self, values: Floats) -> Floats:
         return np.where(self.index >= 0, np.maximum(values[self.index], 0), 0.0)
 
@@ -77,13 +85,16 @@ class Arcs:
 
     def add_time_flow(self, model: Model, earliest: Floats, latest: Floats) -> dict[int, Expr]:
         """(4.13) and (4.24). `latest[i, j]` bounds the time at i, if j is next. Gives the times."""
-        day, carried = self.day, {arc: model.var() for arc in self.pairs if arc[0] != self.depot}
-        for (i, j), time in carried.items():
+        day, carried = self.day, {}
+        for i, j in (arc for arc in self.pairs if arc[0] != self.depot):
+            self.run.check("building the model")
+            carried[i, j] = time = model.var(unit=day.usual_time)
             model.add(time <= latest.item(i, j) * self[i, j])
             if earliest[i] > 0:
                 model.add(time >= earliest.item(i) * self[i, j])
         times = {i: total(carried.get((i, j), 0) for j in day.places) for i in day.customers}
         for j, start in times.items():
+            self.run.check("building the model")
             reached = total(
                 carried.get((i, j), 0) + day.times.item(i, j) * self[i, j] for i in day.places
             )

@@ -6,7 +6,6 @@ from itertools import permutations
 import numpy as np
 
 from snd_lib.core.arrays import Floats
-from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Expr, Model, total
 from snd_lib.core.steps import Bounds, Checked
 from snd_lib.core.tolerances import ROUNDING
@@ -32,7 +31,8 @@ class TourFormulation:
     def fresh(self) -> Model:
         problem, model = self.problem, Model()
         days = zip(problem.days, problem.labels, strict=True)
-        self.layers = [Arcs(model, day, None, label, self.stops[-1]) for day, label in days]
+        home = self.stops[-1]
+        self.layers = [Arcs(model, day, problem.run, None, label, home) for day, label in days]
         times: list[Mapping[int, Expr]] = []
         for arcs, longest in zip(self.layers, self.longest, strict=True):
             problem.run.check("building the model")
@@ -55,15 +55,18 @@ class TourFormulation:
             cuts = subtour_cuts(arcs, values) if integral or "subtour" in self.families else []
             if not cuts and not integral and "matching" in self.families:
                 cuts = matching_cuts(arcs, values, exact=self.at_root)
+            if not cuts and integral:
+                tour = arcs.tour(values)
+                cuts = [Cut("path", tour, row) for row in arcs.exclusions(arcs.day, tour)]
             yield from cuts
             quiet += [arcs] * (not cuts)
         if len(quiet) > 1 and (integral or "path" in self.families):
             yield from inconsistent_cuts(quiet, values, self.problem.spread)
 
     def checked(self, values: Floats) -> Checked[TourPlan]:
-        if plan := self.problem.plan_of([arcs.tour(values) for arcs in self.layers]):
-            return plan
-        raise SolverError("The solver's tours miss the duration by a hair. Use the method auto.")
+        plan = self.problem.plan_of([arcs.tour(values) for arcs in self.layers])
+        assert plan is not None, "`separate` has accepted these tours"
+        return plan
 
     def values(self, plan: TourPlan) -> Floats:
         """The solver fills in the times."""
@@ -82,8 +85,9 @@ def steps(
     shortest: Sequence[float],
 ) -> Iterator[CutStep[TourPlan]]:
     """`shortest` gives each day's optimal tour length, by itself."""
+    spare = known.upper * (1 + ROUNDING) - sum(shortest)
     longest = [
-        min(day.latest[-1], _time_for(day, known.upper - sum(shortest) + own))
+        min(day.latest[-1], _time_for(day, own + spare))
         for day, own in zip(problem.days, shortest, strict=True)
     ]
     formulation = TourFormulation(problem, number, families, longest)
@@ -92,7 +96,7 @@ def steps(
     def fix_by_reduced_costs(bounds: Bounds[TourPlan]) -> None:
         formulation.at_root, point = False, search.model.solve(problem.run, relax=True)
         if point.reduced_costs is not None:
-            dear = point.objective + point.reduced_costs > bounds.upper * (1 + ROUNDING) + ROUNDING
+            dear = point.objective + point.reduced_costs > bounds.upper * (1 + ROUNDING)
             own = (arcs.index.item(arc) for arcs in formulation.layers for arc in arcs.pairs)
             formulation.unused = [n for n in own if dear[n]]
 
@@ -103,7 +107,7 @@ def _time_for(day: Day, cost: float) -> float:
     """The longest that a tour of this cost can take. The text has cost equal to time."""
     beyond = day.own(day.times - day.distances)
     np.fill_diagonal(beyond, -np.inf)
-    return cost * (1 + ROUNDING) + float(beyond.max(axis=1).sum())
+    return cost + float(beyond.max(axis=1).sum())
 
 
 def _ends(day: Day) -> tuple[Floats, Floats]:
@@ -115,11 +119,13 @@ def _ends(day: Day) -> tuple[Floats, Floats]:
 
 def _add_mtz(model: Model, x: Arcs, longest: float) -> Mapping[int, Expr]:
     day, t, depot = x.day, x.day.times, x.depot
-    (out, home), times = _ends(day), {i: model.var() for i in day.customers}
+    (out, home), times = _ends(day), {i: model.var(unit=day.usual_time) for i in day.customers}
     for i, j in permutations(day.customers, 2):
+        x.run.check("building the model")
         apart = (longest - home[i] - out[j]) * (1 - x[i, j] - x[j, i])
         model.add(times[i] - times[j] + t[i, j] * x[i, j] - t[j, i] * x[j, i] <= apart)  # (4.10a)
     for i, time in times.items():
+        x.run.check("building the model")
         others, first = [j for j in day.places if j != i], x[depot, i]
         model.add(time >= total((out[j] + t[j, i]) * x[j, i] for j in others))  # (4.10b)
         onward = total((t[i, j] + home[j]) * x[i, j] for j in others)

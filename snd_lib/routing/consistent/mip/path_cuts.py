@@ -28,6 +28,7 @@ def grown(arcs: Arcs, values: Floats, shortfall: float = 0.5) -> dict[tuple[int,
     flows, paths = arcs.flows(values), {}
     following = flows.argmax(axis=1).tolist()
     for first in arcs.day.places:
+        arcs.run.check("finding cuts")
         stops, missing = [first], 0.0
         while (j := following[stops[-1]]) not in (arcs.depot, *stops):
             if (missing := missing + 1 - flows[stops[-1], j]) >= shortfall:
@@ -61,6 +62,9 @@ def infeasible_cuts(arcs: Arcs, values: Floats) -> Iterator[Cut]:
     """(4.23e) in tournament form, for the shortest infeasible path from each place."""
     day, found = arcs.day, set()
     for (first, _), path in grown(arcs, values, 0.99).items():
+        if first in found:
+            continue
+        arcs.run.check("finding cuts")
         early, late = (
             day.earliest[first],
             day.earliest[first] if first == day.depot else day.due[first],
@@ -68,7 +72,7 @@ def infeasible_cuts(arcs: Arcs, values: Floats) -> Iterator[Cut]:
         for i, j in pairwise(path.stops):
             early = max(early + day.times[i, j], day.earliest[j])
             late = day.due[j] if day.waiting else min(padded(late + day.times[i, j]), day.due[j])
-        if early > late and first not in found:
+        if early > late:
             found.add(first)
             yield Cut("path", path.stops, arcs.tournament(path.stops) <= len(path.stops) - 2)
 
@@ -76,14 +80,14 @@ def infeasible_cuts(arcs: Arcs, values: Floats) -> Iterator[Cut]:
 def _minimal(
     ours: Mapping[tuple[int, int], Path], theirs: Mapping[tuple[int, int], Path], spread: float
 ) -> list[tuple[Path, Path]]:
-    pairs = [
-        (one, theirs[ends])
-        for (i, j), one in ours.items()
-        for ends in ((i, j), (j, i))
-        if ends in theirs and inconsistent(one, theirs[ends], spread)
-    ]
+    pairs = []
+    for (i, j), one in ours.items():
+        one.arcs.run.check("finding cuts")
+        others = (theirs[ends] for ends in ((i, j), (j, i)) if ends in theirs)
+        pairs += [(one, other) for other in others if inconsistent(one, other, spread)]
     kept: list[tuple[Path, Path]] = []
     for one, other in sorted(pairs, key=lambda pair: len(pair[0].stops) + len(pair[1].stops)):
+        one.arcs.run.check("finding cuts")
         here, there = set(one.stops), set(other.stops)
         if not any(here.issuperset(a.stops) and there.issuperset(b.stops) for a, b in kept):
             kept.append((one, other))

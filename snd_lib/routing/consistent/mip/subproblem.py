@@ -12,7 +12,7 @@ from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Model, Solution
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Stopped
-from snd_lib.routing.arrivals.day import Day, Limit, Route, Routed
+from snd_lib.routing.arrivals.day import SLACK, Day, Limit, Route, Routed
 from snd_lib.routing.arrivals.problem import Stalled, Task
 from snd_lib.routing.consistent.mip.arcs import Arcs
 from snd_lib.routing.consistent.mip.path_cuts import infeasible_cuts
@@ -41,6 +41,8 @@ class BranchAndCutTours:
             self.counts["flow models"] += 1
             left = math.inf if task.patient else self.stall_seconds - self.first_seconds
             answer = self._solve(day, task.cutoff, warm, True, left)
+        if answer is None and task.patient:
+            raise Stopped
         if answer is None:
             self.counts["stalls"] += 1
             self.counts["stalled seconds"] += self.run.seconds - began
@@ -54,11 +56,12 @@ class BranchAndCutTours:
     def _solve(
         self, day: Day, cutoff: float, warm: Route | None, flow: bool, seconds: float
     ) -> Routed | None:
+        self.run.check("building the model")
         tight, usable, before = _preprocessed(day)
         if not (usable.any(axis=0).all() and usable.any(axis=1).all()):
             return Routed(math.inf)
         model = Model()
-        arcs = Arcs(model, tight, usable)
+        arcs = Arcs(model, tight, self.run, usable)
         if cutoff < math.inf:
             model.add(arcs.weighted(day.distances) <= cutoff)
         model.add(arcs.weighted(day.times) <= day.due[-1])  # both models leave out the return
@@ -73,9 +76,7 @@ class BranchAndCutTours:
             cuts = subtour_cuts(arcs, values) or ([] if integral else matching_cuts(arcs, values))
             rows = [cut.row for cut in cuts] or [*_precedence_cuts(arcs, values, before)]
             rows = rows or [cut.row for cut in infeasible_cuts(arcs, values)]
-            if integral and not rows and not day.allows(tour := arcs.tour(values)):
-                return [arcs.tournament((day.depot, *tour)) <= len(tour) - 1]
-            return rows
+            return arcs.exclusions(day, arcs.tour(values)) if integral and not rows else rows
 
         start = arcs.start(warm) if warm and day.cost([warm]) < cutoff else None
         solution = model.solve(
@@ -117,7 +118,7 @@ def _preprocessed(day: Day) -> tuple[Day, Marks, Marks]:
     usable[-1] &= ~before.any(axis=0)
     usable[:, -1] &= ~before.any(axis=1)
     if not day.waiting:
-        usable &= np.append(late[:-1], 0)[:, None] + times >= early * (1 - 1e-9)
+        usable &= np.append(late[:-1], 0)[:, None] + times >= early * (1 - 2 * SLACK)
     earliest, latest = day.earliest.copy(), day.latest.copy()
     earliest[day.places], latest[day.places] = early, late
     return replace(day, earliest=earliest, latest=latest), usable, before
@@ -133,6 +134,7 @@ def _precedence_cuts(arcs: Arcs, values: Floats, before: Marks) -> Iterator[Cons
         for i, j in np.argwhere(before)
     ]
     for source, sink, avoided in ways:
+        arcs.run.check("finding cuts")
         order = [n for n in range(depot + 1) if n != sink and not avoided[n]] + [sink]
         if inside := starved(flows[np.ix_(order, order)], 1.0 * (np.array(order[:-1]) == source)):
             near = {places[order[n]] for n in inside}

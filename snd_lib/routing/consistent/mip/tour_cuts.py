@@ -19,6 +19,7 @@ def subtour_sets(arcs: Arcs, values: Floats) -> Iterator[list[int]]:
     customers, weights = arcs.day.customers, arcs.day.own(arcs.weights(values))
     covered = np.zeros(len(customers), bool)
     for n in range(len(customers)):
+        arcs.run.check("finding cuts")
         if not covered[n] and (members := starved(weights, 2.0 * (np.arange(len(customers)) == n))):
             covered[members] = True
             yield [customers[a] for a in members]
@@ -57,6 +58,7 @@ def _blossoms(arcs: Arcs, weights: Floats, handles: Iterable[list[int]]) -> Iter
     """The teeth are the edges above one half, with the cheapest change that makes them odd."""
     places = arcs.day.places
     for handle in handles:
+        arcs.run.check("finding cuts")
         edges = [
             (i, j) for i in handle for j in np.flatnonzero(weights[i] > TINY) if j not in handle
         ]

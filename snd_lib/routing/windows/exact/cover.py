@@ -7,6 +7,7 @@ import numpy as np
 
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.windows.exact.prices import Master, Prices
 from snd_lib.routing.windows.insertion import Rules
@@ -108,7 +109,7 @@ def _descend(
         path[depth, 2], covered = n + 1, covered | sets[n]
         bound, cost = sums[depth, 0] + columns[n, 0], sums[depth, 1] + columns[n, 1]
         left = sums[depth, 2] - columns[n, 2]
-        extra = max(0, depth + 1 + math.ceil(left - 1e-9) - fewest)
+        extra = max(0, depth + 1 + math.ceil(left - NOISE) - fewest)
         slot = covered % len(seen)
         if bound + vehicle * extra >= best[0] or (
             seen[slot] == covered and seen_costs[slot] <= cost

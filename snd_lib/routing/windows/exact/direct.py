@@ -5,12 +5,15 @@ import threading
 from collections.abc import Iterator
 from itertools import pairwise, permutations
 
+import numpy as np
+
 from snd_lib.core.drain import Infeasible
-from snd_lib.core.mip import Expr, Model, Solution, total
+from snd_lib.core.mip import Expr, Model, Solution, Var, total
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Bounds, Step
-from snd_lib.routing.arrivals.day import Day, Route, Routed
+from snd_lib.core.tolerances import vehicles_for
+from snd_lib.routing.arrivals.day import Day, Route, Routed, padded
 from snd_lib.routing.arrivals.problem import Task
 from snd_lib.routing.windows.plan import WindowPlan
 from snd_lib.routing.windows.problem import WindowProblem
@@ -21,30 +24,39 @@ _ONE_AT_A_TIME = threading.Lock()  # Gurobi's models share an environment
 class Flows:
     """Arcs, the loads that they carry, and arrival times."""
 
-    def __init__(self, model: Model, day: Day, weight: float = 1.0) -> None:
-        self.day, depot, early, late, t = day, day.depot, day.earliest, day.latest, day.times
-        self.times = {i: model.var(lower=early[i], upper=late[i]) for i in day.customers}
-        self.arcs = {
-            (i, j): model.binary(cost=weight * day.distances[i, j])
-            for i, j in permutations(day.places, 2)
+    def __init__(self, model: Model, day: Day, run: Run, weight: float = 1.0) -> None:
+        self.day, depot, early, t = day, day.depot, day.earliest, day.times
+        late, whole = np.maximum(early, day.latest), float(day.demands.sum())
+        shares = day.demands / (min(day.capacity, whole) or 1)  # of the most that a vehicle carries
+        self.times = {
+            i: model.var(lower=early[i], upper=late[i], unit=day.usual_time) for i in day.customers
         }
-        loads = {arc: model.var() for arc in self.arcs if arc[1] != depot}
-        for (i, j), used in self.arcs.items():
+        self.arcs: dict[tuple[int, int], Var] = {}
+        loads: dict[tuple[int, int], Var] = {}
+        for i, j in permutations(day.places, 2):
+            run.check("building the model")
+            usable = early[i] + t[i, j] <= day.due[j] and shares[i] + shares[j] <= padded(1)
+            used = model.integer(cost=weight * day.distances[i, j], upper=float(usable))
+            self.arcs[i, j] = used
+            if not usable:
+                continue
             leave, arrive = self.times.get(i, early[depot]), self.times.get(j, late[depot])
-            most = (
-                (early[i] if i == depot else late[i]) + t[i, j] - (late if j == depot else early)[j]
-            )
-            model.add(leave + t[i, j] - arrive <= max(most, 0) * (1 - used))
+            there = (early[i] if i == depot else late[i]) + t[i, j]
+            if there > padded(soonest := (late if j == depot else early)[j]):
+                model.add(leave + t[i, j] - arrive <= (there - soonest) * (1 - used))
             if j != depot:
-                model.add(loads[i, j] <= (day.capacity - day.demands[i]) * used)
-                model.add(loads[i, j] >= day.demands[j] * used)
+                loads[i, j] = model.var()
+                model.add(loads[i, j] <= (1 - shares[i]) * used)
+                model.add(loads[i, j] >= shares[j] * used)
         for i in day.customers:
+            run.check("building the model")
             others = [j for j in day.places if j != i]
             model.add(total(self.arcs[i, j] for j in others) == 1)
             model.add(total(self.arcs[j, i] for j in others) == 1)
-            model.add(total(loads[j, i] - loads.get((i, j), 0) for j in others) == day.demands[i])
+            kept = total(loads.get((j, i), 0) - loads.get((i, j), 0) for j in others)
+            model.add(kept == shares[i])
         if day.customers:
-            fewest = math.ceil(day.demands.sum() / day.capacity - 1e-9)
+            fewest = vehicles_for(whole, day.capacity)
             model.add(total(self.arcs[depot, i] for i in day.customers) >= fewest)
 
     def routes(self, point: Solution) -> list[Route]:
@@ -65,20 +77,18 @@ class Flows:
         if stray := set(day.customers).difference(*routes):
             yield total(self.arcs[arc] for arc in permutations(stray, 2)) <= len(stray) - 1
         for route in routes:
-            for i, j, time in day.paths(route):
-                if any(rule[:2] == (i, j) and time >= rule.duration for rule in day.forbidden):
-                    yield self.unused(route[route.index(i) : route.index(j) + 1]) >= 1
+            yield from (self.unused(part) >= 1 for part in day.forbidden_parts(route))
             if not day.allows(route):
                 yield self.unused([day.depot, *route, day.depot]) >= 1
 
 
 def one_scenario(task: Task, run: Run) -> Routed:
     """Where there are too many routes to list."""
-    if (task.day.earliest > task.day.latest)[task.day.places].any():
+    if (task.day.earliest > task.day.due)[task.day.places].any():
         return Routed(math.inf)
     with _ONE_AT_A_TIME:
         model = Model()
-        flows = Flows(model, task.day)
+        flows = Flows(model, task.day, run)
         if task.cutoff < math.inf:
             model.add(
                 total(task.day.distances[a] * x for a, x in flows.arcs.items()) <= task.cutoff
@@ -93,10 +103,11 @@ def one_scenario(task: Task, run: Run) -> Routed:
 
 def steps(problem: WindowProblem, bounds: Bounds[WindowPlan]) -> Iterator[Step[WindowPlan]]:
     model, run, round = Model(), problem.run, 0
-    days = [Flows(model, *pair) for pair in zip(problem.days, problem.weights, strict=True)]
-    for i, width in enumerate(problem.promises.widths[:-1].tolist()):
+    days = [Flows(model, day, run, p) for day, p in zip(problem.days, problem.weights, strict=True)]
+    unit, latest = max(day.usual_time for day in problem.days), problem.days[0].latest
+    for i, width in enumerate(np.minimum(problem.promises.widths, latest)[:-1].tolist()):
         picks = {(a, b): model.binary() for a, b in problem.promises.candidates(i)}
-        opens = total(a * pick for (a, _), pick in picks.items()) if picks else model.var()
+        opens = total(a * pick for (a, _), pick in picks.items()) if picks else model.var(unit=unit)
         closes = total(b * pick for (_, b), pick in picks.items()) if picks else opens + width
         if picks:
             model.add(total(picks.values()) == 1)  # (5.2)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model
-from snd_lib.core.options import Options
-from snd_lib.core.run import Run, Stopped
+from snd_lib.core.run import Run
+from snd_lib.routing.arrivals.listing import relaxed
 from snd_lib.routing.tours import members
 from snd_lib.routing.windows.insertion import Rules
 
@@ -45,11 +45,8 @@ class Master:
             self.model.var(cost=cost / self.scale, column=rows)
 
     def prices(self) -> Prices:
-        clock = Run(Options(time_limit=min(self.run.remaining, 1e9), solver="highs"))
-        duals = self.model.solve(clock, relax=True, primal=True).duals
-        self.run.interrupted |= clock.interrupted
-        if duals is None:
-            raise Stopped
+        duals = relaxed(self.model, self.run, primal=True).duals
+        assert duals is not None
         duals = duals * self.scale
         return Prices(
             duals[:-1], max(float(duals[-1]), 0), self.fewest, 10 * TOLERANCE * self.scale

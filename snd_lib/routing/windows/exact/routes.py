@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
+from snd_lib.routing.arrivals.day import padded
 from snd_lib.routing.arrivals.listing import TooMany
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.windows.exact.prices import Prices
@@ -40,7 +41,7 @@ def routes_below(
 ) -> Found:
     """In order of reduced cost. `pricing` gives only some, but at least one if there is any."""
     size, room = len(prices.customers), PRICED if pricing else MOST_ROUTES
-    longest = int((np.sort(rules.demands[:-1]).cumsum() <= rules.capacity).sum())
+    longest = int((np.sort(rules.demands[:-1]).cumsum() <= padded(rules.capacity)).sum())
     arcs = rules.distances - np.append(prices.customers, prices.vehicle)
     units, whole = (rules.demands * (UNITS / rules.capacity)).astype(np.int64), UNITS
     if not units[:-1].all():

@@ -28,14 +28,15 @@ class ListedRoutes(Listing):
         day, master = self.day, Master(self.rules, self.run, self.dearest)
         if len(day.customers) > MOST_CUSTOMERS:
             raise TooMany
-        first = [*filter(day.allows, ([i] for i in day.customers)), *(heuristic_routes(day) or ())]
+        alone = filter(day.allows, ([i] for i in day.customers))
+        first = [*alone, *(heuristic_routes(day, self.run) or ())]
         masks = (sum(1 << day.customers.index(i) for i in route) for route in first)
         master.add(masks, (day.cost([route]) for route in first))
         while True:
             self.prices = prices = master.prices()
             found = routes_below(self.rules, prices, -prices.slack, self.run, pricing=True)
             if not len(found.masks):
-                return max(prices.bound, 0)
+                return prices.bound
             best = np.sort(np.unique(found.masks, return_index=True)[1])[:ENTERING]
             master.add(found.masks[best].tolist(), found.costs[best].tolist())
 
