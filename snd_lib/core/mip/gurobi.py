@@ -175,8 +175,9 @@ class Gurobi:
                 if solved:
                     cut_off(np.array(model.cbGetNodeRel(self._columns)), False)
 
-        try:
-            model.optimize(watch)
+        try:  # Gurobi keeps its callback, which must not keep this object and its licence alive
+            callback = weakref.proxy(watch)
+            model.optimize(lambda model, where: callback(model, where))
         except gp.GurobiError as error:
             if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
                 raise SolverError(f"Gurobi failed: {error}. Try solver='highs'.") from None
