@@ -5,7 +5,6 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -89,10 +88,6 @@ def _checksum(book: Any) -> str:
 
 def _text(value: Any) -> str:
     """The same for a value as it is written and as it is read back."""
-    from openpyxl.utils.datetime import to_excel
-
-    if isinstance(value, datetime | timedelta):
-        value = to_excel(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return f"{value + 0.0:.12g}" if abs(value) < float("inf") else ""
     return "" if value is None else str(value)

@@ -49,9 +49,9 @@ def try_creating(path: Path) -> None:
 
 
 def spare_names(path: Path) -> Iterator[Path]:
-    """Unused names such as plan-2.xlsx: beside `path`, in the current folder, in a new one."""
+    """Unused names such as plan-2.xlsx: beside `path`, in the current folder and the temporary."""
     stem = path.stem[:LONGEST_STEM]
-    for find_folder in (lambda: path.parent, Path.cwd, lambda: tempfile.mkdtemp(prefix="snd_lib-")):
+    for find_folder in (lambda: path.parent, Path.cwd, tempfile.gettempdir):
         with suppress(OSError):
             folder = Path(find_folder())
             yield first_unused(folder / f"{stem}-{n}{path.suffix}" for n in count(2))
