@@ -128,7 +128,8 @@ def test_an_interrupt_returns_a_plan(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(LocalSearch, "improve", interrupt)
-    result = synchromodal.solve(SMALL, **QUIET)
+    with pytest.warns(snd.InterruptWarning):
+        result = synchromodal.solve(SMALL, **QUIET)
     assert result.status == "interrupted"
     assert synchromodal.check(SMALL, result.plan).ok
 

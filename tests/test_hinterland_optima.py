@@ -1,13 +1,12 @@
 """Barges and trucks: the methods against enumeration, and what robust plans promise."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 from itertools import pairwise, product
 from random import Random
 
 import pytest
-from hinterland_enumeration import optimum, tiny, vertices
+from hinterland_enumeration import optimum, scheduled_optimum, tiny, vertices
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -180,34 +179,10 @@ def scheduled(seed):
     return replace(instance, sailings=sailings)
 
 
-def journeys(instance, k, stops, now):
-    """(price, sailings) of every way that repeats no location, and is on time."""
-    if stops[-1] == k.destination:
-        if now - instance.node(k.destination).service_time <= k.due:
-            yield 0, ()
-        return
-    legs = [(s.destination, s.depart, s) for s in instance.sailings if s.origin == stops[-1]]
-    legs += [
-        (a.destination, now, None) for a in instance.arcs if a.origin == stops[-1] and a.truck_time
-    ]
-    for there, depart, sailing in legs:
-        if depart >= now and there not in stops:
-            free = depart + instance.duration(stops[-1], there, bool(sailing))
-            free += instance.node(there).service_time
-            price = 0 if sailing else instance.arc(stops[-1], there).price
-            for rest, taken in journeys(instance, k, [*stops, there], free):
-                yield price + rest, (sailing, *taken) if sailing else taken
-
-
 def test_the_flow_model_equals_enumeration():
     values = []
     for instance in filter(lambda each: each.sailings, map(scheduled, range(40))):
-        room, best = {b.id: b.capacity for b in instance.barges}, math.inf
-        containers = [k for k in instance.commodities for _ in range(k.quantity)]
-        for ways in product(*([*journeys(instance, k, [k.origin], k.release)] for k in containers)):
-            loads = Counter(sailing for _, taken in ways for sailing in taken)
-            if all(load <= room[sailing.barge] for sailing, load in loads.items()):
-                best = min(best, sum(price for price, _ in ways))
+        best = scheduled_optimum(instance)
         values.append(best)
         assert solved(instance, "flow") == best, instance.name
     assert len(set(values)) > 10

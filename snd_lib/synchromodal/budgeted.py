@@ -6,7 +6,7 @@ No plan beats the optimum of a single day of the set. Each such optimum also sug
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import suppress
 
 from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Bounds
@@ -17,22 +17,26 @@ from snd_lib.synchromodal.generate import with_releases
 from snd_lib.synchromodal.instance import Hinterland
 from snd_lib.synchromodal.plan import HinterlandPlan
 from snd_lib.synchromodal.problem import Problem
-from snd_lib.synchromodal.published import OVERTIME
-from snd_lib.synchromodal.rules import with_own_trucks, with_rule
+from snd_lib.synchromodal.rules import overtime, with_own_trucks, with_rule
 from snd_lib.synchromodal.timing import timed
 
 
-def bounds(problem: Problem, run: Run) -> Iterator[Bounds[HinterlandPlan]]:
+def bounds(
+    problem: Problem, run: Run, known: Bounds[HinterlandPlan]
+) -> Iterator[Bounds[HinterlandPlan]]:
     """`problem` is the day on which every order is late, which is not in the set."""
     instance, days = problem.instance, [problem.releases]
-    known: Bounds[HinterlandPlan] = Bounds(problem.least_trucking)
     while not known.within(run.options.gap):
-        day = _one_day(with_releases(instance, days[-1]), run)
+        certain = with_releases(instance, days[-1])
+        day = _one_day(certain, run, 0.5)
+        if not (day.best or known.best or run.over):
+            day = _one_day(certain, run, 1)
         known = known.tightened(day.lower if len(days) > 1 else -math.inf)
         if day.best and (static := timed(problem, day.best.plan)):
             known = known.tightened(plan=certify(instance, static))
-            for routing in (with_own_trucks(instance, static), static):
-                if ruled := with_rule(instance, routing, run.overtime(OVERTIME)):
+            last = overtime(run)
+            for routing in dict.fromkeys((with_own_trucks(instance, static), static)):
+                if ruled := with_rule(instance, routing, last):
                     known = known.tightened(plan=certify(instance, ruled))
         yield known
         run.check()
@@ -41,16 +45,14 @@ def bounds(problem: Problem, run: Run) -> Iterator[Bounds[HinterlandPlan]]:
         days.append(worst)
 
 
-def _one_day(certain: Hinterland, run: Run) -> Bounds[HinterlandPlan]:
-    """It gets half of the time that is left."""
-    limit = None if run.remaining == math.inf else run.remaining / 2
-    own = Run(replace(run.options, time_limit=limit), heartbeat=run.heartbeat)
+def _one_day(certain: Hinterland, run: Run, share: float) -> Bounds[HinterlandPlan]:
+    """It gets this share of the time that is left."""
+    own = run if share == 1 or run.remaining == math.inf else run.overtime(share * run.remaining)
     found: Bounds[HinterlandPlan] = Bounds()
     try:
-        for step in loop.steps(Problem(certain, certain.latest), own):
-            found = step.bounds
-    except Stopped:
-        run.interrupted |= own.interrupted
+        with suppress(Stopped):
+            for step in loop.steps(Problem(certain, certain.latest), own):
+                found = step.bounds
     except KeyboardInterrupt:
-        run.interrupted = True
+        run.interrupt()
     return found

@@ -1,21 +1,26 @@
 """The independent checker: it follows every barge and container, on the worst day for each.
 
 It reads the raw instance and shares no code with the models. Every condition is linear in the
-delays, so its worst day is found by sorting, not by duality. Times may be off by a millionth.
+delays, so its worst day is found by sorting, not by duality. Times are added up exactly, and
+those that differ only by noise are equal.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 
 from snd_lib.core.errors import InputError, require_plan
-from snd_lib.core.numbers import show
+from snd_lib.core.numbers import exact, exact_time, show
 from snd_lib.core.steps import Checked
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.check import Verdict, certified
 from snd_lib.synchromodal.instance import Hinterland, Order, require_hinterland
 from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Rule, Trip
 
-TOLERANCE = 1e-6
+# Lateness is a difference of two times, so its noise grows with the times and not with itself.
+LATENESS_SIZE = 0.01  # as a share of the last arrival
 
 
 def check(instance: Hinterland, plan: HinterlandPlan) -> Verdict:
@@ -26,16 +31,21 @@ def check(instance: Hinterland, plan: HinterlandPlan) -> Verdict:
     if faults:
         return Verdict(tuple(dict.fromkeys(faults)), {}, math.inf)
     trucked = [(lot.quantity, plan.trips[n]) for lot in plan.lots for n in lot.trips]
-    trucking = sum(n * instance.arc(*t[1:3]).price for n, t in trucked if t.barge is None)
-    costs = {"trucking": trucking}
+    prices = [(n, instance.arc(*trip[1:3]).price) for n, trip in trucked if trip.barge is None]
+    parts = {"trucking": math.fsum(n * price for n, price in prices)}
     if instance.late_penalty is not None:
-        costs["lateness"] = instance.late_penalty * round(audit.most(*audit.lateness), 9)
-    costs = {part: round(float(cost), 9) + 0.0 for part, cost in costs.items()}
-    return Verdict((), costs, round(sum(costs.values()), 9))
+        parts["lateness"] = instance.late_penalty * float(max(0, audit.most(*audit.lateness)))
+    costs = {part: float(exact(cost)) for part, cost in parts.items()}
+    return Verdict((), costs, float(sum(map(exact, costs.values()))))
 
 
 def certify(instance: Hinterland, plan: HinterlandPlan) -> Checked[HinterlandPlan]:
-    return certified(plan, check(instance, plan))
+    checked = certified(plan, check(instance, plan))
+    size = min((arc.price for arc in instance.arcs if arc.price), default=0)
+    if instance.late_penalty and (checked.costs["lateness"] or not size):
+        times = (trip.depart.base + trip.duration(instance) for trip in plan.trips)
+        size = LATENESS_SIZE * instance.late_penalty * max(times, default=0)
+    return replace(checked, size=size)
 
 
 def require_routes(instance: Hinterland, plan: HinterlandPlan) -> None:
@@ -52,18 +62,27 @@ class _Audit:
         self.instance, self.plan = instance, plan
         self.orders = {k.id: k for k in instance.commodities}
         self.lateness: list[Rule] = []
+        self._widest = max(instance.widths.values(), default=0)
 
-    def most(self, *rules: Rule, less: Rule | None = None) -> float:
+    def most(self, *rules: Rule, less: Rule | None = None) -> int | Fraction:
         """The largest value, over the set of releases, of the rules' sum minus `less`."""
-        base, swings = 0.0, defaultdict[str, float](float)
+        base: int | Fraction = 0
+        swings = defaultdict[str, float](float)
         for sign, rule in [*((1, rule) for rule in rules), (-1, less or Rule())]:
-            base += sign * rule.base
+            base += sign * exact_time(rule.base)
             for id, slope in rule.slopes.items():
                 swings[id] += sign * slope * self.instance.widths.get(id, 0)
-        budget = math.inf if self.instance.budget is None else self.instance.budget
+        budget = len(swings) if self.instance.budget is None else exact_time(self.instance.budget)
         for rank, swing in enumerate(sorted(swings.values(), reverse=True)):
-            base += max(swing, 0) * min(1, max(0, budget - rank))
+            if swing > 0 and rank < budget:
+                base += exact_time(swing) * min(1, budget - rank)
         return base
+
+    def excess(self, *rules: Rule, over: Rule) -> float:
+        """By how much the rules' sum can exceed `over`. It is 0 if that is only noise."""
+        most = float(self.most(*rules, less=over))
+        size = max(self._widest, *(abs(rule.base) for rule in (*rules, over)))
+        return 0 if at_most(most, 0, size) else most
 
     def unknowns(self) -> Iterator[str]:
         barges = {barge.id for barge in self.instance.barges}
@@ -91,26 +110,25 @@ class _Audit:
         for lot in self.plan.lots:
             for position in lot.trips:
                 loads[position] += lot.quantity
-        schedule = Counter[tuple[str | None, str, str, Rule]](
-            (s.barge, s.origin, s.destination, Rule(s.depart)) for s in self.instance.sailings
-        )
+        schedule = defaultdict(list)
+        for sailing in self.instance.sailings:
+            schedule[sailing.barge, sailing.origin, sailing.destination].append(sailing.depart)
         for barge in self.instance.barges:
-            calls, free = [barge.start], Rule(barge.ready)
+            calls, free = [barge.start], [Rule(barge.ready)]
             for position, trip in enumerate(self.plan.trips):
                 if trip.barge != barge.id:
                     continue
                 if loads[position] > barge.capacity:  # (4.3)
                     yield f"The {trip} holds {barge.capacity} containers, not {loads[position]}."
                 if self.instance.sailings:
-                    schedule[trip[:4]] -= 1
-                    if schedule[trip[:4]] < 0:
+                    if not _take(schedule[barge.id, trip.origin, trip.destination], trip.depart):
                         yield f"The {trip} at {trip.depart} is not in the schedule, or is twice."
                     continue
                 if trip.origin != calls[-1]:  # (4.1)
                     yield f"The {trip} does not start from '{calls[-1]}', where the barge is."
                 elif trip.destination in calls:  # (4.15)
                     yield f"Barge '{barge.id}' calls at '{trip.destination}' twice."
-                elif (early := self.most(free, less=trip.depart)) > TOLERANCE:  # (4.11), (4.12)
+                elif early := self.excess(*free, over=trip.depart):  # (4.11), (4.12)
                     yield f"The {trip} can leave {show(early)} before the barge is ready."
                 calls.append(trip.destination)
                 free = self._arrival(trip, served=True)
@@ -133,39 +151,48 @@ class _Audit:
         }
         for position, k in urgent.items():
             trip = self.plan.trips[position]
-            overdue = (self._arrival(trip, served=False), Rule(-k.due))
-            worst = self.most(*overdue)
+            overdue = (*self._arrival(trip, served=False), Rule(-k.due))
+            worst = float(self.most(*overdue))
+            worst = 0 if at_most(worst, 0, k.due) else worst
             if self.instance.late_penalty is None:
-                if worst > TOLERANCE:  # (3.19)
+                if worst:  # (3.19)
                     yield f"Order '{k.id}' can arrive {show(worst)} after it is due at {k.due}."
             elif trip.late is None:
-                self.lateness.append(Rule(worst if worst > TOLERANCE else 0))
-            elif max(self.most(*overdue, less=trip.late), self.most(less=trip.late)) > TOLERANCE:
+                self.lateness.append(Rule(worst))
+            elif self.excess(*overdue, over=trip.late) or self.excess(over=trip.late):
                 yield f"The {trip} can be later than its rule says, or that rule can be negative."
             else:
                 self.lateness.append(trip.late)
 
     def _follow(self, k: Order, lot: Lot) -> str:
-        place, ready = k.origin, Rule(self.instance.earliest[k.id], {k.id: 1})
+        place, ready = k.origin, [Rule(self.instance.earliest[k.id], {k.id: 1})]
         for trip in (self.plan.trips[position] for position in lot.trips):
             if trip.origin != place:
                 return f"takes the {trip}, but is at '{place}'"
             if place == k.destination:  # (4.7)
                 return f"goes on from its destination '{place}'"
-            if (early := self.most(ready, less=trip.depart)) > TOLERANCE:  # (4.10), (4.13)
+            if early := self.excess(*ready, over=trip.depart):  # (4.10), (4.13)
                 return f"can miss the {trip} by {show(early)}"
             place, ready = trip.destination, self._arrival(trip, served=True)
         return "" if place == k.destination else f"ends at '{place}', not at '{k.destination}'"
 
-    def _arrival(self, trip: Trip, served: bool) -> Rule:
+    def _arrival(self, trip: Trip, served: bool) -> list[Rule]:
+        """The parts that add up to it."""
         arc, end = self.instance.arc(*trip[1:3]), self.instance.node(trip.destination)
-        under_way = (
-            arc.truck_time if trip.barge is None else (arc.barge_time or 0) + end.waiting_time
-        )
-        stay = end.service_time if served else 0
-        return Rule(trip.depart.base + (under_way or 0) + stay, trip.depart.slopes)
+        times = [arc.truck_time] if trip.barge is None else [arc.barge_time, end.waiting_time]
+        times += [end.service_time] * served
+        return [trip.depart, *(Rule(time) for time in times if time)]
 
 
 class _Untimed(_Audit):
-    def most(self, *rules: Rule, less: Rule | None = None) -> float:
-        return 0.0
+    def excess(self, *rules: Rule, over: Rule) -> float:
+        return 0
+
+
+def _take(scheduled: list[float], depart: Rule) -> bool:
+    """Whether the departure is one of these times, which is then removed from them."""
+    for time in () if depart.slopes else scheduled:
+        if at_most(time, depart.base) and at_most(depart.base, time):
+            scheduled.remove(time)
+            return True
+    return False

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import show
-from snd_lib.synchromodal.check import TOLERANCE, require_routes
+from snd_lib.core.numbers import exact, exact_time, plain, show
+from snd_lib.core.tolerances import at_most
+from snd_lib.synchromodal.check import require_routes
 from snd_lib.synchromodal.generate import with_releases
 from snd_lib.synchromodal.instance import Hinterland
 from snd_lib.synchromodal.paths import hauls
 from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Rule, Trip
 from snd_lib.synchromodal.problem import Problem
-from snd_lib.synchromodal.releases import DIGITS, worst_releases
+from snd_lib.synchromodal.releases import worst_releases
 from snd_lib.synchromodal.timing import Deadlock, in_sequence, merged
 
 
@@ -89,11 +90,13 @@ def replay(
     except Deadlock as circle:
         names = ", ".join(str(plan.trips[n]) for n in circle.trips)
         raise InputError(f"These trips wait for each other in a circle: {names}.") from None
-    trips = [Trip(*t[:3], Rule(round(at, DIGITS))) for t, at in zip(plan.trips, times, strict=True)]
+    trips = [
+        Trip(*t[:3], Rule(plain(exact_time(at)))) for t, at in zip(plan.trips, times, strict=True)
+    ]
     waits = {
-        t: at - was
+        t: plain(exact_time(at) - exact_time(was))
         for t, at, was in zip(trips, times, planned, strict=True)
-        if at > was + TOLERANCE
+        if not at_most(at, was, max(instance.widths.values(), default=0))
     }
     return _settled(day, merged(day, trips, plan.lots), waits, missed, stranded)
 
@@ -126,11 +129,12 @@ def _diverted(
         k, now, own = orders[id], day.earliest[id], []
         for position in taken:
             trip = plan.trips[position]
-            if trip.barge and now > trip.depart.base + TOLERANCE:
+            if trip.barge and not at_most(now, trip.depart.base):
                 missed[id] += quantity
                 roads = hauls(problem, trip.origin)[k.destination]
-                spare = k.due + day.node(k.destination).service_time - now + TOLERANCE
-                timely = [road for road in roads if problem.time(road.ticks) <= spare] or roads[:1]
+                last = k.due + day.node(k.destination).service_time
+                timely = [road for road in roads if at_most(now + problem.time(road.ticks), last)]
+                timely = timely or roads[:1]
                 stranded += [] if roads else [id]
                 for i, j in pairwise(timely[-1].stops if roads else ()):
                     own.append(len(trips))
@@ -166,14 +170,15 @@ def _settled(
     for id, quantity, taken in plan.lots:
         trips = [plan.trips[n] for n in taken]
         trucking += quantity * sum(day.arc(*t[1:3]).price for t in trips if t.barge is None)
-        if (overdue := trips[-1].depart.base + trips[-1].duration(day) - due[id]) > TOLERANCE:
+        arrival = exact_time(trips[-1].depart.base) + exact_time(trips[-1].duration(day))
+        if not at_most(overdue := plain(arrival - exact_time(due[id])), 0, due[id]):
             late[id] = max(late.get(id, 0), overdue)
             by_trip[taken[-1]] = max(by_trip.get(taken[-1], 0), overdue)
     late |= dict.fromkeys(stranded, math.inf)
-    costs = {"trucking": round(trucking, 9)}
+    costs = {"trucking": float(exact(trucking))}
     if day.late_penalty is not None:
-        costs["lateness"] = round(day.late_penalty * round(sum(by_trip.values()), 9), 9)
+        costs["lateness"] = float(exact(day.late_penalty * math.fsum(by_trip.values())))
     broken = late and day.late_penalty is None
     held = {n: waits[trip] for n, trip in enumerate(plan.trips) if trip in waits}
-    total = math.inf if broken else round(sum(costs.values()), 9)
+    total = math.inf if broken else float(sum(map(exact, costs.values())))
     return Day(day, plan, held, dict(missed), late, costs, total)

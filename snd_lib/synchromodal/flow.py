@@ -6,6 +6,7 @@ unit of time.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from snd_lib.core.mip import Model, Solution, Var, total
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds, Step
 from snd_lib.synchromodal.check import certify
+from snd_lib.synchromodal.instance import Sailing
 from snd_lib.synchromodal.paths import hauls
 from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Rule, Trip
 from snd_lib.synchromodal.problem import Load, Problem
@@ -30,34 +32,43 @@ class TimedArc(NamedTuple):
     trip: Trip | None = None
 
 
-def space_time_arcs(problem: Problem) -> list[TimedArc]:
+def space_time_arcs(problem: Problem, run: Run) -> list[TimedArc]:
     """The sailings, a truck from wherever containers become free, and waiting in between."""
 
-    def arc(barge: str | None, i: str, j: str, tick: int) -> TimedArc:
-        ticks = (problem.road if barge is None else problem.water)[i, j] + problem.service[j]
-        return TimedArc((i, tick), (j, tick + ticks), Trip(barge, i, j, Rule(problem.time(tick))))
+    def truck(i: str, j: str, tick: int) -> TimedArc:
+        ready = tick + problem.road[i, j] + problem.service[j]
+        return TimedArc((i, tick), (j, ready), Trip(None, i, j, Rule(problem.time(tick))))
 
-    sailings = problem.instance.sailings
-    arcs = [arc(s.barge, s.origin, s.destination, problem.ticks(s.depart)) for s in sailings]
+    arcs = [_sailing_arc(problem, sailing) for sailing in problem.instance.sailings]
     sources = [(k.origin, k.release) for k in problem.loads.values()]
-    roads = {place: hauls(problem, place) for place in problem.service}
+    roads = cache(partial(hauls, problem))
     for place, tick in dict.fromkeys([*sources, *(sailing.head for sailing in arcs)]):
-        for haul in (haul for found in roads[place].values() for haul in found):
+        run.check("building the network")
+        for haul in (haul for found in roads(place).values() for haul in found):
             now = tick
             for i, j in pairwise(haul.stops):
-                arcs.append(arc(None, i, j, now))
+                arcs.append(truck(i, j, now))
                 now = arcs[-1].head[1]
     nodes = sorted({*sources, *(node for each in arcs for node in each[:2])})
     waits = [TimedArc(a, b) for a, b in pairwise(nodes) if a[0] == b[0]]
     return [*dict.fromkeys(arcs), *waits]
 
 
+def _sailing_arc(problem: Problem, sailing: Sailing) -> TimedArc:
+    """Its tail is the last tick at which a container still catches it."""
+    i, j, depart = sailing.origin, sailing.destination, problem.ticks(sailing.depart)
+    ready = depart + problem.water[i, j] + problem.service[j]
+    boards = min(depart + problem.noise(sailing.depart) // 2, ready - 1)
+    return TimedArc((i, boards), (j, ready), Trip(sailing.barge, i, j, Rule(sailing.depart)))
+
+
 def steps(problem: Problem, run: Run) -> Iterator[Step[HinterlandPlan]]:
-    model, arcs = Model(), space_time_arcs(problem)
+    model, arcs = Model(), space_time_arcs(problem, run)
     x = {k.id: _flow(model, problem, arcs, k, run) for k in problem.loads.values()}
     capacity = {barge.id: barge.capacity for barge in problem.instance.barges}
     for arc in arcs:
         if arc.trip and arc.trip.barge is not None:
+            run.check("building the model")
             model.add(
                 total(own.get(arc, 0) for own in x.values()) <= capacity[arc.trip.barge]
             )  # (3.1)
@@ -80,7 +91,7 @@ def _flow(
     model: Model, problem: Problem, arcs: list[TimedArc], k: Load, run: Run
 ) -> dict[TimedArc, Var]:
     run.check("building the model")
-    last = k.due + problem.service[k.destination]
+    last = k.due + k.noise + problem.service[k.destination]
     x, out, into = {}, defaultdict(list), defaultdict(list)
     for arc in arcs:
         (i, depart), (j, ready) = arc.tail, arc.head
@@ -91,6 +102,7 @@ def _flow(
             out[arc.tail].append(x[arc])
             into[arc.head].append(x[arc])
     source = k.origin, k.release
+    run.check("building the model")
     for node in dict.fromkeys([source, *out, *into]):
         if node[0] != k.destination:  # (3.2) and (3.4), from which (3.3) follows
             model.add(total(out[node]) - total(into[node]) == k.quantity * (node == source))

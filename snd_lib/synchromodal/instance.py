@@ -6,7 +6,8 @@ from functools import cached_property
 
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError, require_kind
-from snd_lib.core.numbers import counted, fraction, plain, whole_number
+from snd_lib.core.numbers import counted, exact, fraction, plain, whole_number
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.synchromodal.validate import validate
 
@@ -84,7 +85,7 @@ class Order:
         set_numbers(self, "release", "due")
         if self.max_release is not None:
             set_numbers(self, "max_release")
-            if self.max_release < self.release:
+            if not at_most(self.release, self.max_release):
                 raise InputError(
                     f"max_release {self.max_release} is before the release {self.release}. "
                     "Raise it, or leave it empty."
@@ -189,7 +190,7 @@ class Hinterland:
     @cached_property
     def earliest(self) -> Mapping[str, float]:
         """Each order's release without delay. Of equally likely ones, the later is taken."""
-        ranked = sorted(self.chances, key=lambda chance: (chance.probability, chance.release))
+        ranked = sorted(self.chances, key=lambda each: (exact(each.probability), each.release))
         return {k.id: k.release for k in self.commodities} | {
             chance.commodity: chance.release for chance in ranked
         }
@@ -200,7 +201,7 @@ class Hinterland:
         return {
             k.id: plain(fraction(k.max_release) - fraction(k.release))
             for k in self.commodities
-            if k.max_release is not None and k.max_release > k.release
+            if k.max_release is not None and not at_most(k.max_release, k.release)
         }
 
     @cached_property

@@ -36,7 +36,7 @@ def hauls(problem: Problem, origin: str, by_barge: bool = False) -> dict[str, li
 
 def fine(problem: Problem, k: Load, haul: Haul) -> float:
     """The cost of lateness, if `k` goes this way from its release."""
-    return problem.fine(k.release + haul.ticks - problem.service[k.destination] - k.due)
+    return problem.fine(k.overdue(k.release + haul.ticks - problem.service[k.destination]))
 
 
 def direct(problem: Problem, k: Load, from_origin: Mapping[str, list[Haul]]) -> Haul | None:

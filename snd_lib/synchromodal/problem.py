@@ -9,6 +9,7 @@ from typing import NamedTuple
 from snd_lib.core.calendar import when
 from snd_lib.core.errors import IncompleteError
 from snd_lib.core.numbers import common_divisor, fraction, plain
+from snd_lib.core.tolerances import NOISE, at_most
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.validate import lateness_remedy
 from snd_lib.synchromodal.instance import Hinterland
@@ -17,7 +18,7 @@ Ends = tuple[str, str]
 
 
 class Load(NamedTuple):
-    """An order, with its times in ticks."""
+    """An order, with its times in ticks. An arrival within `noise` of `due` is on time."""
 
     id: str
     origin: str
@@ -25,6 +26,10 @@ class Load(NamedTuple):
     quantity: int
     release: int
     due: int
+    noise: int
+
+    def overdue(self, arrival: int) -> int:
+        return arrival - self.due if arrival > self.due + self.noise else 0
 
 
 class Problem:
@@ -44,9 +49,9 @@ class Problem:
         self.service = {node.id: self.ticks(node.service_time) for node in instance.nodes}
         self.ready = {barge.id: self.ticks(barge.ready) for barge in instance.barges}
         self.loads = {
-            k.id: Load(k.id, k.origin, k.destination, k.quantity, *map(self.ticks, window))
+            k.id: Load(k.id, k.origin, k.destination, k.quantity, *window, self.noise(k.due))
             for k in instance.commodities
-            if k.quantity and (window := (releases[k.id], k.due))
+            if k.quantity and (window := (self.ticks(releases[k.id]), self.ticks(k.due)))
         }
         self.hard = instance.late_penalty is None
         self.penalty = (instance.late_penalty or math.inf) * float(self.tick)
@@ -57,6 +62,11 @@ class Problem:
     def time(self, ticks: int) -> float:
         return plain(ticks * self.tick)
 
+    def noise(self, time: float) -> int:
+        """The most ticks after `time` that count as the same time. It is 0 for short decimals."""
+        ticks = int(Fraction(NOISE * time) / self.tick)
+        return ticks + at_most(float((ticks + 1) * self.tick), 0, time)  # at a tie, as floats
+
     def fine(self, overdue: float) -> float:
         """The cost of a vehicle that arrives this many ticks after a due time."""
         return self.penalty * overdue if overdue > 0 else 0.0
@@ -65,7 +75,7 @@ class Problem:
         """Name an order that cannot meet a hard due time, even by itself."""
         for k in self.loads.values() if self.hard else ():
             ticks = self.fastest[k.origin][k.destination] - self.service[k.destination]
-            if k.release + ticks > k.due:
+            if k.overdue(k.release + ticks):
                 times = (k.release, k.due, k.release + ticks)
                 release, due, arrival = (when(self.instance, self.time(t)) for t in times)
                 raise IncompleteError(
@@ -91,6 +101,34 @@ class Problem:
     @cached_property
     def least_trucking(self) -> float:
         return sum(k.quantity * self.cheapest[k.origin][k.destination] for k in self.loads.values())
+
+    @cached_property
+    def small_cost(self) -> float:
+        """The cheapest road's price, or the penalty for being late by the shortest trip."""
+        shortest = min([*self.water.values(), *self.road.values()])
+        costs = [*self.price.values(), self.fine(shortest)]
+        return min((cost for cost in costs if 0 < cost < math.inf), default=1.0)
+
+    @cached_property
+    def enough_trucks(self) -> dict[str, int]:
+        """For each location, a number of trucks from it that some optimal plan does not exceed.
+
+        With the times fixed, an order is a minimum-cost flow in which only barge trips have a
+        capacity. A basic solution of that has at most one path more than there are barge trips.
+        """
+        quays, reach = {j for _, j in self.water}, self.fastest
+        paths = 1 + sum(len(quays - {barge.start}) for barge in self.instance.barges)
+        ends = adjacency((i, j, ticks) for (i, j), ticks in self.road.items())
+        return {
+            i: sum(
+                min(k.quantity, paths)
+                for k in self.loads.values()
+                if i != k.destination
+                and i in reach[k.origin]
+                and any(j != k.origin and k.destination in reach[j] for j, _ in ends.get(i, ()))
+            )
+            for i in self.service
+        }
 
     @cached_property
     def horizon(self) -> int:

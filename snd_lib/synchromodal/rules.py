@@ -1,15 +1,37 @@
 """The best affine rule for given routes: rows (5.21)-(5.25) and (5.30), as a linear program."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 from snd_lib.core.mip import Affine, Expr, Model, Solution, total, worst_case
-from snd_lib.core.run import Run
+from snd_lib.core.numbers import exact_time
+from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import at_most
+from snd_lib.synchromodal.check import check
 from snd_lib.synchromodal.instance import Hinterland
-from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Trip
-from snd_lib.synchromodal.releases import adjusting_can_pay, as_rule, centre, release
+from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Rule, Trip
+from snd_lib.synchromodal.releases import (
+    adjusting_can_pay,
+    centre,
+    release,
+    slopes_in_delays,
+    summed,
+    time_unit,
+    worst_delays,
+)
 from snd_lib.synchromodal.timing import in_sequence, merged, without_idle_trips
 
 MOST_SLOPES = 20_000
+OVERTIME = 0.75  # seconds after the time limit, for giving the last routes their rules
+
+Slopes = Mapping[str, float]
+
+
+def overtime(run: Run) -> Run:
+    """The clock for fitting rules. All fits together pass the limit by at most `OVERTIME`."""
+    if run.interrupted:
+        return run.overtime(OVERTIME)
+    limit = run.options.time_limit
+    return run if limit is None else run.overtime(max(0, limit + OVERTIME - run.seconds))
 
 
 def with_rule(
@@ -19,45 +41,102 @@ def with_rule(
 
     adapt: of those rules, take the cheapest at the centre of the set, and of those the earliest.
     """
-    model, trips, budget = Model(), routing.trips, instance.budget
-    names = _reacts_to(instance, routing)
+    model, unit, middle = Model(precise=True), time_unit(instance), centre(instance)
+    try:
+        depart, late = _rules_and_rows(model, instance, routing, unit, run)
+    except Stopped:
+        return None
+    lateness = summed(late.values())
+    aims = [worst_case(model, lateness, instance.budget)]
+    aims += [lateness.at(middle), total(leaves.at(middle) for leaves in depart)] * adapt
+    if (solution := in_turn(model, aims, run)) is None:
+        return None
+    plan = _earliest_rules(
+        instance,
+        routing,
+        [slopes_in_delays(instance, rule, solution, unit) for rule in depart],
+        {n: slopes_in_delays(instance, rule, solution, unit) for n, rule in late.items()},
+    )
+    # The solver may miss a hard due time by its tolerance.
+    return plan if instance.late_penalty or check(instance, plan).ok else None
+
+
+def _rules_and_rows(
+    model: Model, instance: Hinterland, routing: HinterlandPlan, unit: float, run: Run
+) -> tuple[list[Affine], dict[int, Affine]]:
+    """Each trip's departure, and the lateness of those that deliver, counted in `unit`."""
+    trips, names = routing.trips, _reacts_to(instance, routing)
     depart = [Affine.rule(model, own) for own in names]
     late: dict[int, Affine] = {}
 
     def require(row: Affine) -> None:
-        model.add(worst_case(model, row, budget) <= 0)
+        run.check("fitting a rule")
+        model.add(worst_case(model, row, instance.budget) <= 0)
 
     ready = {barge.id: barge.ready for barge in instance.barges}
     for trip, leaves in zip(trips, depart, strict=True):
         if trip.barge in ready:
-            require(ready.pop(trip.barge) - leaves)
+            require(ready.pop(trip.barge) / unit - leaves)
     for first, second in dict.fromkeys(routing.handovers()):  # (5.21)-(5.23)
-        lag = trips[first].duration(instance) + instance.node(trips[first].destination).service_time
-        require(depart[first] + lag - depart[second])
+        require(depart[first] + _lag(instance, trips[first]) / unit - depart[second])
     due = {k.id: k.due for k in instance.commodities}
     for order, _, taken in routing.lots:
         first, last = taken[0], taken[-1]
-        require(release(instance, order) - depart[first])  # (5.24)
+        require(release(instance, order, 1 / unit) - depart[first])  # (5.24)
         if instance.late_penalty is not None and last not in late:
             late[last] = Affine.rule(model, names[last])
             require(-late[last])
-        require(
-            depart[last] + trips[last].duration(instance) - due[order] - late.get(last, 0)
-        )  # (5.25)
-    lateness, middle = sum(late.values(), Affine()), centre(instance)
-    aims = [worst_case(model, lateness, budget)]
-    aims += [lateness.at(middle), total(leaves.at(middle) for leaves in depart)] * adapt
-    if (solution := in_turn(model, aims, run)) is None:
-        return None
-    timed = [
-        Trip(
-            *trip[:3],
-            as_rule(instance, depart[n], solution),
-            as_rule(instance, late[n], solution) if n in late else None,
-        )
-        for n, trip in enumerate(trips)
-    ]
-    return merged(instance, timed, routing.lots)
+        in_time = (due[order] - trips[last].duration(instance)) / unit
+        require(depart[last] - in_time - late.get(last, 0))  # (5.25)
+    return depart, late
+
+
+def _earliest_rules(
+    instance: Hinterland,
+    routing: HinterlandPlan,
+    depart: Sequence[Slopes],
+    late: Mapping[int, Slopes],
+) -> HinterlandPlan:
+    """The plan with these slopes. Its times are worked out afresh, without solver rounding."""
+    trips, due = list(routing.trips), {k.id: k.due for k in instance.commodities}
+    ready = {barge.id: barge.ready for barge in instance.barges}
+    waits_for = [[Rule(0 if trip.barge is None else ready[trip.barge])] for trip in trips]
+    urgent: dict[int, float] = {}
+    for order, _, taken in routing.lots:
+        waits_for[taken[0]].append(Rule(instance.earliest[order], {order: 1}))
+        urgent[taken[-1]] = min(due[order], urgent.get(taken[-1], due[order]))
+    for n, before in in_sequence(routing):
+        cargo = (_later(trips[b].depart, _lag(instance, trips[b])) for b in set(before))
+        leaves = _least_above(instance, depart[n], *waits_for[n], *cargo)
+        lateness = None
+        if n in late:
+            overdue = _later(leaves, trips[n].duration(instance), -urgent[n])
+            on_time = at_most(_least_above(instance, {}, overdue).base, 0, urgent[n])
+            lateness = Rule(0.0) if on_time else _least_above(instance, late[n], overdue, Rule())
+        trips[n] = Trip(*trips[n][:3], leaves, lateness)
+    return merged(instance, trips, routing.lots)
+
+
+def _least_above(instance: Hinterland, slopes: Slopes, *others: Rule) -> Rule:
+    """The least rule with these slopes that is below none of the others, on any day of the set."""
+    bases = []
+    for other in others:
+        harm = {
+            id: other.slopes.get(id, 0) - slopes.get(id, 0) for id in {**other.slopes, **slopes}
+        }
+        delays = worst_delays(instance, {id: each for id, each in harm.items() if each > 0})
+        swing = sum(harm[id] * float(delay) for id, delay in delays.items())
+        bases.append(_later(other, swing).base)
+    return Rule(max(bases), slopes)
+
+
+def _later(rule: Rule, *times: float) -> Rule:
+    return Rule(float(sum(map(exact_time, (rule.base, *times)))), rule.slopes)
+
+
+def _lag(instance: Hinterland, trip: Trip) -> float:
+    """From a departure until the vehicle and its cargo can go on."""
+    return trip.duration(instance) + instance.node(trip.destination).service_time
 
 
 def in_turn(model: Model, aims: Iterable[Expr], run: Run) -> Solution | None:
@@ -83,7 +162,9 @@ def with_own_trucks(instance: Hinterland, plan: HinterlandPlan) -> HinterlandPla
         own = list(taken)
         for step, position in enumerate(taken):
             trip = plan.trips[position]
-            late = trip.depart.at(instance.widths) + trip.duration(instance) > due[order]
+            late = not at_most(
+                trip.depart.at(instance.widths) + trip.duration(instance), due[order]
+            )
             if trip.barge is None and not (late and position == taken[-1]):
                 own[step] = len(trips)
                 trips.append(trip)

@@ -1,16 +1,18 @@
 """The ways in: `solve` for a plan, and `steps` to watch a method work."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 from snd_lib.core.drain import Infeasible, drain, until_stopped
 from snd_lib.core.errors import IncompleteError, require_choice
+from snd_lib.core.interrupts import report_interrupt
 from snd_lib.core.numbers import show, whole_number
 from snd_lib.core.options import DEFAULT_GAP, Options
 from snd_lib.core.result import Result
-from snd_lib.core.run import Run
+from snd_lib.core.run import Run, Stopped, inside_a_solve, serving
 from snd_lib.core.steps import Bounds, Checked, Step
+from snd_lib.core.tolerances import ROUNDING
 from snd_lib.synchromodal import budgeted, flow, published
 from snd_lib.synchromodal.check import certify
 from snd_lib.synchromodal.days import replay
@@ -20,14 +22,13 @@ from snd_lib.synchromodal.milp import transfers
 from snd_lib.synchromodal.plan import HinterlandPlan
 from snd_lib.synchromodal.problem import Problem
 from snd_lib.synchromodal.releases import adjusting_can_pay, centre, releases_at
-from snd_lib.synchromodal.rules import with_own_trucks, with_rule
+from snd_lib.synchromodal.rules import overtime, with_own_trucks, with_rule
 
 PUBLISHED = ("mip", "static", "affine")
 METHODS = ("auto", "cells", "flow", *PUBLISHED)
 REROUTING_SECONDS = 1.0  # or as long as the solve took
 SMALL = 1500  # variables q, up to which `cells` calls on the thesis's affine model
 PROVING_SECONDS = 10.0  # for that model, if no time limit is given
-ROUNDING = 1e-7
 
 HinterlandResult = Result[Hinterland, HinterlandPlan]
 
@@ -50,7 +51,9 @@ def solve(
         "affine" for the counterparts of Chapter 5, or the fast "cells". "auto" is "flow" if there
         are sailings, and otherwise "cells".
     adapt: of the rules with the least worst case, take one that leaves early where it can.
-    trucks: at each location, in the thesis's models. By default, one per order and at least two.
+    trucks: at each location, in the thesis's models. The bound and the status are then for that
+        number. Without it, the model has one per order and at least two, and whatever that may
+        miss is left to "cells".
     The other arguments are those of `snd_lib.solve`.
     """
     work = _Work(instance, method, trucks, Run(Options(gap, time_limit, solver, threads, progress)))
@@ -65,12 +68,8 @@ def solve(
     )
     adjusts = work.method in ("cells", "affine") and instance.widths and instance.budget != 0
     if result.plan and adapt and adjusts:
-        best = work.adapted(certify(instance, result.plan))
-        bound = min(result.bound or 0, best.total)
-        result = replace(
-            result, plan=best.plan, costs=best.costs, objective=best.total, bound=bound
-        )
-    settings = {**result.settings, **({"trucks": work.trucks} if work.counted_trucks else {})}
+        result = work.with_adapted_plan(result)
+    settings = {**result.settings, **({"trucks": work.trucks} if work.method in PUBLISHED else {})}
     note = " ".join(work.notes()) if result.plan else result.note
     return replace(result, seconds=work.run.seconds, settings=settings, note=note)
 
@@ -97,37 +96,65 @@ class _Work:
         self.instance, self.run, self.method = instance, run, _chosen(instance, method)
         usual = max(2, len(instance.commodities))
         self.trucks = usual if trucks is None else whole_number("trucks", trucks, least=1)
-        self.counted_trucks = self.method in PUBLISHED
         self.problem = Problem(instance, instance.latest)
         self.problem.require_in_time()
+        self.capped = trucks is not None and self.method in PUBLISHED
+        self.handed_over = False  # from one of the thesis's models to `cells`
+        self.known: Bounds[HinterlandPlan] = Bounds(self.problem.least_trucking)
 
     def steps(self) -> Iterator[Step[HinterlandPlan]]:
         if self.method == "flow":
-            return flow.steps(self.problem, self.run)
-        if self.method in PUBLISHED:
-            return published.steps(self.problem, self.trucks, self.method == "affine", self.run)
-        if adjusting_can_pay(self.instance):
-            return self._under_a_budget()
-        return loop.steps(self.problem, self.run)  # the day on which all are late decides
+            yield from flow.steps(self.problem, self.run)
+            return
+        stages = self._published() if self.method in PUBLISHED else self._cells()
+        for iteration, found in enumerate(stages, start=1):
+            self.known = self.known.tightened(found.lower, found.best)
+            yield Step(iteration, self.run.seconds, self.known)
 
     def by_road(self) -> Bounds[HinterlandPlan]:
         return Bounds(best=published.by_road(self.problem))
 
+    def with_adapted_plan(self, result: HinterlandResult) -> HinterlandResult:
+        assert result.plan is not None
+        run, best = self.run, certify(self.instance, result.plan)
+        reported = run.interrupted or inside_a_solve()
+        with ExitStack() as cleanup, serving(run, cleanup):
+            try:
+                best = self.adapted(best)
+            except KeyboardInterrupt:
+                run.interrupt()
+        if run.interrupted and not reported:
+            report_interrupt(
+                f"The solve was interrupted after {run.seconds:.2f} s, while it chose among "
+                "equally good rules. Its plan may leave later than it needs to."
+            )
+        lower = result.bound or 0  # under a cap, the chosen plan may have further trucks
+        final = Bounds[HinterlandPlan]().tightened(
+            min(lower, best.total) if self.capped else lower, best
+        )
+        proved = result.status == "optimal" or final.within(run.options.gap)
+        return replace(
+            result,
+            status="optimal" if proved else "interrupted" if run.interrupted else result.status,
+            plan=best.plan,
+            costs=best.costs,
+            objective=best.total,
+            bound=final.lower,
+        )
+
     def adapted(self, best: Checked[HinterlandPlan]) -> Checked[HinterlandPlan]:
         """Of the plans found with this worst case, the best at the centre of the set."""
-        instance, run, found = self.instance, self.run, []
+        instance, run = self.instance, self.run
         routings = [with_own_trucks(instance, best.plan), best.plan]
-        try:
-            if best.costs.get("lateness") and (self.method == "affine" or self._small):
-                brief = run.overtime(min(run.remaining, max(REROUTING_SECONDS, run.seconds)))
-                other = published.cheapest_at_centre(self.problem, self.trucks, best.total, brief)
-                routings += [with_own_trucks(instance, other), other] if other else []
-                run.interrupted |= brief.interrupted
-            last = run.overtime(published.OVERTIME) if run.remaining < published.OVERTIME else run
-            ruled = (with_rule(instance, routing, last) for routing in dict.fromkeys(routings))
-            found += [certify(instance, plan) for plan in ruled if plan]
-        except KeyboardInterrupt:
-            run.interrupted = True
+        small = transfers(self.problem, self.trucks) <= SMALL
+        if best.costs.get("lateness") and (self.method == "affine" or small) and not run.over:
+            brief = run.overtime(min(run.remaining, max(REROUTING_SECONDS, run.seconds)))
+            other = published.cheapest_at_centre(self.problem, self.trucks, best.total, brief)
+            if other and (other := with_rule(instance, other, overtime(run))):
+                routings += [with_own_trucks(instance, other), other]
+        last = overtime(run)
+        ruled = (with_rule(instance, routing, last) for routing in dict.fromkeys(routings))
+        found = [certify(instance, plan) for plan in ruled if plan]
         middle = releases_at(instance, centre(instance))
         as_good = [each for each in (*found, best) if each.total <= best.total * (1 + ROUNDING)]
         return min(as_good, key=lambda each: replay(instance, each.plan, middle).total)
@@ -141,27 +168,64 @@ class _Work:
                 "" if instance.budget is None else f", within a budget of {show(instance.budget)}"
             )
             yield f"Costs are the worst case over the release intervals{within}."
-        if self.counted_trucks:
+        if self.method == "static" and adjusting_can_pay(instance):
+            yield "The bound is for one fixed timetable. A rule may cost less."
+        if self.capped:
             yield f"The bound is for at most {self.trucks} trucks from each location."
+        if self.handed_over:
+            yield (
+                f"The model, with {self.trucks} trucks at each location, gave no proof for any "
+                "number of trucks. So the method cells went on from its result."
+            )
 
     @property
-    def _small(self) -> bool:
-        return transfers(self.instance, self.trucks) <= SMALL
+    def _closed(self) -> bool:
+        return self.known.within(self.run.options.gap)
 
-    def _under_a_budget(self) -> Iterator[Step[HinterlandPlan]]:
-        iteration, known = 0, Bounds[HinterlandPlan]()
-        for iteration, known in enumerate(budgeted.bounds(self.problem, self.run), start=1):
-            yield Step(iteration, self.run.seconds, known)
-        if not known.within(self.run.options.gap) and self._small:
-            limited = self.run.options.time_limit is not None
-            run = self.run if limited else self.run.overtime(PROVING_SECONDS)
-            with suppress(Infeasible):  # for want of trucks
-                for step in published.steps(self.problem, self.trucks, True, run):
-                    self.run.interrupted |= run.interrupted
-                    known = known.tightened(plan=step.bounds.best)
-                    if known.lower < step.bounds.lower <= known.upper * (1 + ROUNDING):
-                        known, self.counted_trucks = known.tightened(step.bounds.lower), True
-                    yield Step(iteration + 1, self.run.seconds, known)
+    @property
+    def _enough_trucks(self) -> int:
+        return max(self.problem.enough_trucks.values())
+
+    def _published(self) -> Iterator[Bounds[HinterlandPlan]]:
+        adjustable = self.method == "affine"
+        if self.capped:
+            for found in published.bounds(self.problem, self.trucks, adjustable, self.run):
+                # A run without a plan ends with one that has a truck for each order.
+                valid = found.best or self.trucks >= len(self.problem.loads)
+                yield found if valid else Bounds()
+            return
+        yield from self._model(self.trucks, adjustable, self.run)
+        if self.run.over and not self._closed:
+            yield self.by_road()
+        elif not self._closed:
+            self.handed_over = True
+            yield from self._cells()
+
+    def _model(self, trucks: int, adjustable: bool, run: Run) -> Iterator[Bounds[HinterlandPlan]]:
+        """Trucks are unlimited. So a model that may lack some gives plans, and proves nothing."""
+        enough = trucks >= self._enough_trucks
+        try:
+            for found in published.bounds(self.problem, trucks, adjustable, run):
+                yield found if enough else Bounds(best=found.best)
+        except Infeasible:
+            if enough and not self.known.best:
+                raise Infeasible(loop.NO_PLAN) from None
+
+    def _cells(self) -> Iterator[Bounds[HinterlandPlan]]:
+        problem, run = self.problem, self.run
+        if self.method == "static" or not adjusting_can_pay(self.instance):
+            # The day on which all are late decides.
+            yield from (step.bounds for step in loop.steps(problem, run, self.known))
+            return
+        yield from budgeted.bounds(problem, run, self.known)
+        patient = self.method == "affine" or run.options.time_limit is not None
+        own, enough = run if patient else run.overtime(PROVING_SECONDS), self._enough_trucks
+        # Fewer trucks than enough give no bound, but they may give a better plan.
+        counts = [enough, self.trucks] if self.method == "cells" else [enough]
+        small = [trucks for trucks in counts if transfers(problem, trucks) <= SMALL]
+        if small and not self._closed:
+            with suppress(Stopped):
+                yield from self._model(small[0], True, own)
 
 
 def _chosen(instance: Hinterland, method: str) -> str:

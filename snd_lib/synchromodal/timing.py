@@ -54,7 +54,7 @@ def earliest(problem: Problem, routing: HinterlandPlan) -> Timing:
                 depart[position], waited_for[position] = depart[other] + served, other
     overdue: dict[int, int] = {}
     for order, _, (*_, last) in routing.lots:
-        late = depart[last] + duration(problem, trips[last]) - problem.loads[order].due
+        late = problem.loads[order].overdue(depart[last] + duration(problem, trips[last]))
         if late > overdue.get(last, 0):
             overdue[last] = late
     return Timing(depart, waited_for, overdue)

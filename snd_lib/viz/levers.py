@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from snd_lib import periodic
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import show
 from snd_lib.periodic.hubs import HubTooSmallError
 from snd_lib.periodic.instance import require_periodic
@@ -67,6 +68,7 @@ class Levers:
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
         return bundle(self.view(), "Levers: the instance as given", lambda: self.widget)
 
+    @stop_on_interrupt()
     def _draw(self, factor: float, capacity: float | None) -> Picture:
         instance = periodic.with_express(self._instance, factor)
         instance = instance if capacity is None else periodic.with_hub_capacity(instance, capacity)

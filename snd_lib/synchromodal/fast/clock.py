@@ -10,9 +10,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from snd_lib.core.tolerances import NOISE
 from snd_lib.synchromodal.problem import Load, Problem
-
-ROUNDING = 1e-6
 
 Point = tuple[str, int]  # a location and a tick
 
@@ -76,7 +75,9 @@ def rides(problem: Problem, clock: Clock, k: Load, spare: float) -> Iterator[Rid
     arcs: list[tuple[int | None, str, str, int, float]]
     arcs = [(size, *ends, ticks, 0.0) for ends, ticks in problem.water.items() for size in sizes]
     arcs += [(None, *ends, ticks, problem.price[ends]) for ends, ticks in problem.road.items()]
-    on_time = k.release + problem.road.get((k.origin, k.destination), math.inf) <= k.due
+    drive = problem.road.get((k.origin, k.destination))
+    on_time = drive is not None and not k.overdue(k.release + drive)
+    spare += NOISE * (spare + problem.least_trucking)
     by_road = problem.price[k.origin, k.destination] if on_time else math.inf
     for size, i, j, ticks, price in arcs:
         if i == k.destination or j == k.origin:  # (4.7)
@@ -90,8 +91,8 @@ def rides(problem: Problem, clock: Clock, k: Load, spare: float) -> Iterator[Rid
         first = k.release + fastest[k.origin][i]
         for start in clock.since(i, first):
             ready = max(start, first) + ticks + service[j]
-            overdue = ready + fastest[j][k.destination] - service[k.destination] - k.due
-            if (problem.hard and overdue > 0) or detour + problem.fine(overdue) > spare + ROUNDING:
+            overdue = k.overdue(ready + fastest[j][k.destination] - service[k.destination])
+            if (problem.hard and overdue) or detour + problem.fine(overdue) > spare:
                 break
-            late = max(0, overdue) if j == k.destination else 0
+            late = overdue if j == k.destination else 0
             yield Ride(Leg(size, i, j, start, ticks), clock.cell(j, ready), late)

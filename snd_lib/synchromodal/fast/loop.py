@@ -31,9 +31,13 @@ PATIENCE, PROGRESS = 3, 0.01  # so many linear programs in a row must close this
 NO_PLAN = "The barges cannot bring every container in time, and the roads cannot make up for it."
 
 
-def steps(problem: Problem, run: Run) -> Iterator[Step[HinterlandPlan]]:
+def steps(
+    problem: Problem, run: Run, known: Bounds[HinterlandPlan] | None = None
+) -> Iterator[Step[HinterlandPlan]]:
     """Plans are certified for `problem.instance`, so its releases must be the problem's."""
     search = _Search(problem, run)
+    if known:
+        search.bounds = search.bounds.tightened(known.lower, known.best)
     for iteration, _ in enumerate(search.work(), start=1):
         yield Step(iteration, run.seconds, search.bounds)
         if search.bounds.within(run.options.gap):

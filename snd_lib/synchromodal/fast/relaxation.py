@@ -47,7 +47,7 @@ class Relaxation:
         for k in problem.loads.values():
             run.check("building the relaxation")
             self._containers(k, spare)
-        self._capacities_and_lateness()
+        self._capacities_and_lateness(run)
 
     def first_state(self, barge: Barge) -> State:
         return State(barge.capacity, 0, self.watched & {barge.start}, barge.start)
@@ -92,6 +92,7 @@ class Relaxation:
                 self._wait(arriving[state], leaving, may_stay=True)
         calls: dict[tuple[int | None, str], list[Var]] = defaultdict(list)
         for leg, counts in on_leg.items():
+            run.check("building the relaxation")
             self.sailing[leg] = model.integer(upper=self._callers(leg.capacity, leg.destination))
             model.add(self.sailing[leg] == total(counts))
             calls[leg.capacity, leg.destination].append(self.sailing[leg])
@@ -135,13 +136,14 @@ class Relaxation:
             stock = self.model.var() if may_stay or tick != ticks[-1] else total([])
             self.model.add(balance == stock)
 
-    def _capacities_and_lateness(self) -> None:
+    def _capacities_and_lateness(self, run: Run) -> None:
         """On each leg, count the vehicles that are at least so late, from the latest down."""
         model, aboard = self.model, defaultdict(list)
         for id, flows in self.flows.items():
             for ride, flow in flows.items():
                 aboard[ride.leg].append((ride.overdue, self.problem.loads[id].quantity, flow))
         for leg, cargo in aboard.items():
+            run.check("building the relaxation")
             levels = sorted({overdue for overdue, _, _ in cargo} | {0}, reverse=True)
             most = 1 if leg.capacity is None else self._callers(leg.capacity, leg.destination)
             vehicles = {

@@ -17,7 +17,7 @@ RELAYS = 3  # pairs of barges that are tried, where no single barge is ideal
 BLINK = 0.1  # the chance of overlooking a barge, which varies the repairs
 HOT, COLD = 0.05, 0.0002  # temperatures, as shares of a mean order's saving
 REMEMBERED = 50_000
-TIES = 1e-4  # more than the tie-breaking terms of a cost add up to
+TIES = 1e-4  # of the problem's small cost: more than the tie-breaking terms add up to
 
 
 class Offer(NamedTuple):
@@ -37,7 +37,7 @@ class LocalSearch:
             for id, k in self._loads.items()
             if ways.of[id] and ways.direct[id]
         ]
-        self._scale = fmean(savings or [1])
+        self._scale, self._ties = fmean(savings or [problem.small_cost]), TIES * problem.small_cost
         self._best = [sail(ways, barge, (barge.start,), ()) for barge in self._barges]
 
     def routing(self) -> HinterlandPlan | None:
@@ -48,7 +48,7 @@ class LocalSearch:
         current, cost = self._best, self._cost(self._best)
         least = cost
         for round in range(rounds if any(self._ways.of.values()) else 0):
-            if least <= target + TIES or self._run.over:
+            if least <= target + self._ties or self._run.over:
                 break
             self._run.heartbeat("improving the barges' tours")
             changed = self._recreated(self._ruined(current))
@@ -108,7 +108,7 @@ class LocalSearch:
             options = self._ways.of[id]
             while left and not self._run.over:
                 best = self._cheapest(tours, options, left, self._some_barges())
-                if best.change > TIES - best.containers * options[0].saving:
+                if best.change > self._ties - best.containers * options[0].saving:
                     relays = [self._relay(tours, options, left) for _ in range(RELAYS)]
                     best = min([best, *relays], key=lambda offer: offer.change)
                 if best.change >= 0:

@@ -14,7 +14,8 @@ from snd_lib.synchromodal.fast.ways import Way, Ways
 from snd_lib.synchromodal.instance import Barge
 from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Trip
 
-PER_CALL, PER_TICK = 1e-7, 1e-10  # of equal tours, prefer one that leaves room for more
+# Of equal tours, prefer one that leaves room for more: fewer calls, and then an earlier end.
+PER_CALL = 1e-7  # as a share of the problem's small cost
 
 Rides = tuple[tuple[Way, int], ...]
 
@@ -43,7 +44,8 @@ def sail(ways: Ways, barge: Barge, calls: tuple[str, ...], rides: Rides) -> Tour
         now = arrive[there] + problem.service[there]
     if ways.sparse and len(set(route := ways.route(calls))) < len(route):
         return impossible
-    cost, overdue = PER_CALL * len(calls) + PER_TICK * now, dict[tuple[str, ...], int]()
+    cost = PER_CALL * problem.small_cost * (len(calls) + now / problem.horizon)
+    overdue: dict[tuple[str, ...], int] = {}
     for way, containers in rides:
         cost -= containers * way.saving
         if arrive[way.alight] - way.due > overdue.get(way.after, 0):

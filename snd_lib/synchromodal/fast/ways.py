@@ -5,8 +5,8 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from snd_lib.core.run import Run
-from snd_lib.synchromodal.paths import direct, fine, hauls
-from snd_lib.synchromodal.problem import Load, Problem
+from snd_lib.synchromodal.paths import Haul, direct, fine, hauls
+from snd_lib.synchromodal.problem import Ends, Load, Problem
 
 MOST_WAYS = 8  # per order
 
@@ -34,13 +34,15 @@ class Ways:
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem = problem
-        self._hauls = {place: hauls(problem, place) for place in problem.service}
-        self.passages = {
-            (i, j): (found[0].ticks - problem.service[j], found[0].stops[1:-1])
-            for i in problem.service
-            for j, found in hauls(problem, i, by_barge=True).items()
-            if found and i != j
-        } | {ends: (ticks, ()) for ends, ticks in problem.water.items()}
+        self._hauls: dict[str, dict[str, list[Haul]]] = {}
+        self.passages: dict[Ends, tuple[int, tuple[str, ...]]] = {}
+        for i in problem.service:
+            run.check("listing the roads and waterways")
+            self._hauls[i] = hauls(problem, i)
+            for j, found in hauls(problem, i, by_barge=True).items():
+                if found and i != j:
+                    self.passages[i, j] = found[0].ticks - problem.service[j], found[0].stops[1:-1]
+        self.passages |= {ends: (ticks, ()) for ends, ticks in problem.water.items()}
         self.sparse = len(self.passages) > len(problem.water)
         self.quays = sorted({j for _, j in problem.water})
         self.direct = {
@@ -52,7 +54,8 @@ class Ways:
         }
         containers = sum(k.quantity for k in problem.loads.values())
         worst_fine = 0 if problem.hard else problem.fine(problem.horizon)
-        stranded = 1 + worst_fine + containers * max(problem.price.values(), default=0)
+        dearest = max([problem.small_cost, *problem.price.values()])
+        stranded = problem.small_cost + worst_fine + containers * dearest
         self.road_price = {id: h.price if h else stranded for id, h in self.direct.items()}
         self.of: dict[str, tuple[Way, ...]] = {}
         for id, k in problem.loads.items():
@@ -69,7 +72,7 @@ class Ways:
             ends = product(self._hauls[k.origin][board], self._hauls[alight][k.destination])
             for before, after in ends:
                 ready = k.release + before.ticks
-                due = k.due - after.ticks + service[k.destination] - service[alight]
+                due = k.due + k.noise - after.ticks + service[k.destination] - service[alight]
                 saving = self.road_price[k.id] - before.price - after.price
                 gain = k.quantity * saving + self.road_fine[k.id]
                 net = gain - self.problem.fine(ready + ticks - due)
