@@ -1,7 +1,8 @@
 """Plans for a given partition of the uncertainty set, by duality and in one model.
 
 One cell gives the static problem. Several give the search a first feasible menu, which it might
-otherwise only approach, as in Example 6.2. The parameters must be continuous.
+otherwise only approach, as in Example 6.2. Integer parameters count as continuous, so the plans are
+feasible but may not be the best.
 """
 
 import math
@@ -23,7 +24,8 @@ def around(
 ) -> tuple[Solution, list[Floats]]:
     """Each plan serves the scenarios that are nearest to its centre. There may be no plans."""
     problem, model = master.problem, Model()
-    θ, widths = model.var(lower=-math.inf, cost=1), np.ptp(problem.ranges, axis=1)
+    θ = model.var(lower=-math.inf, cost=1, unit=problem.scales.cost)
+    widths = np.ptp(problem.ranges, axis=1)
     first, places = master.first_stage(model), []
     for centre in centres:
         places.append(at := master.second_stage(model, first))
@@ -31,8 +33,11 @@ def around(
         for other in (other for other in centres if other is not centre):
             normal = (other - centre) / np.where(widths > 0, widths, 1) ** 2
             cell.append((dict(enumerate(normal.tolist())), float(normal @ (other + centre) / 2)))
+        cell = [_normalised(problem, *half) for half in cell if any(half[0].values())]
         for r, slopes in enumerate(_slopes(problem, at)):
-            model.add(_worst(model, problem, slopes, cell) <= (0 if r else θ))
+            master.run.check("building a model")
+            unit = 1 if r else problem.scales.cost
+            model.add(_worst(model, problem, slopes, cell, unit) <= (0 if r else θ))
     point = model.solve(master.run, seconds=seconds, gap=master.run.options.gap / 2)
     return point, [] if point.values is None else [
         master.cleaned(point.values[at]) for at in places
@@ -46,6 +51,12 @@ def _halfspaces(problem: Problem) -> Iterator[Halfspace]:
                 yield {p: sign * c for p, c in row.terms.items()}, sign * side
 
 
+def _normalised(problem: Problem, normal: dict[int, float], side: float) -> Halfspace:
+    """So that its price has the unit of the row that it prices."""
+    largest = float(max(abs(c) * problem.sizes[p] for p, c in normal.items()))
+    return {p: c / largest for p, c in normal.items()}, side / largest
+
+
 def _slopes(problem: Problem, at: Sequence[int]) -> list[dict[int, list[Expr]]]:
     """For each uncertain row, the terms that multiply each parameter, or -1 for none."""
     rows: list[dict[int, list[Expr]]] = [defaultdict(list) for _ in range(problem.count)]
@@ -55,17 +66,22 @@ def _slopes(problem: Problem, at: Sequence[int]) -> list[dict[int, list[Expr]]]:
 
 
 def _worst(
-    model: Model, problem: Problem, slopes: dict[int, list[Expr]], cell: Sequence[Halfspace]
+    model: Model,
+    problem: Problem,
+    slopes: dict[int, list[Expr]],
+    cell: Sequence[Halfspace],
+    unit: float,
 ) -> Expr:
     """The dual of maximising a row over a cell. What the prices leave of a slope meets a limit."""
     for normal, side in cell:
-        price = model.var()
+        price = model.var(unit=unit)
         slopes[-1].append(side * price)
         for p, coefficient in normal.items():
             slopes[p].append(-coefficient * price)
     parts = slopes.pop(-1, [])
     for p, terms in slopes.items():
-        (least, most), slope, rising = problem.ranges[p].tolist(), total(terms), model.var()
+        (least, most), slope = problem.ranges[p].tolist(), total(terms)
+        rising = model.var(unit=unit / problem.sizes[p])
         model.add(rising >= slope)
         parts.append(least * slope + (most - least) * rising)
     return total(parts)

@@ -2,22 +2,24 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from snd_lib.adaptability.expression import Key
 from snd_lib.adaptability.instance import TwoStage, require_two_stage
 from snd_lib.adaptability.plan import Menu
+from snd_lib.adaptability.scales import Scales, scales_of
 from snd_lib.core.errors import InputError, require_plan
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.mip import Expr, Model, Solution, Var, total
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import NOISE, ROUNDING, at_most
 from snd_lib.network.check import Verdict
 
 Form = Mapping[str, float]  # affine in ξ, with the constant under ""
 SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}
 EMPTY = "The uncertainty set is empty. Loosen the rows that have no decision."
-PRECISION = 1e-7
 
 
 class Worst(NamedTuple):
@@ -27,26 +29,33 @@ class Worst(NamedTuple):
     scenario: Mapping[str, float]
 
 
+@stop_on_interrupt()
 def check(instance: TwoStage, plan: Menu) -> Verdict:
     """Verify that some plan serves every scenario. The cost is that of the worst one."""
     require_two_stage(instance)
     require_plan(plan, Menu)
-    return verdict(instance, plan, Run(Options(solver="highs")))[0]
+    return verdict(instance, scales_of(instance), plan, Run(Options(solver="highs")))[0]
 
 
+@stop_on_interrupt()
 def worst_case(instance: TwoStage, plan: Menu) -> Worst:
     """The `scenario` whose cheapest feasible plan is the dearest, and that `cost`."""
     require_two_stage(instance)
-    found, worst = verdict(instance, plan, Run(Options(solver="highs")))
+    found, worst = verdict(instance, scales_of(instance), plan, Run(Options(solver="highs")))
     if worst is None:
         raise InputError(f"{found.violations[0]} Correct the plan.")
     return worst
 
 
-def verdict(instance: TwoStage, plan: Menu, run: Run) -> tuple[Verdict, Worst | None]:
-    if faults := tuple(_faults(instance, plan)):
+def verdict(
+    instance: TwoStage, scales: Scales, plan: Menu, run: Run
+) -> tuple[Verdict, Worst | None]:
+    if faults := tuple(_faults(instance, scales, plan)):
         return Verdict(faults, {}, math.inf), None
-    worst = _search(instance, plan, run, False) or _search(instance, plan, run, True)
+    forms = [_forms(instance, scales, plan, k) for k in range(len(plan.plans))]
+    worst = _search(instance, scales, forms, run, False) or _search(
+        instance, scales, forms, run, True
+    )
     if worst is None:
         raise InputError(EMPTY)
     if worst.cost < math.inf:
@@ -55,7 +64,7 @@ def verdict(instance: TwoStage, plan: Menu, run: Run) -> tuple[Verdict, Worst | 
     return Verdict((f"No plan serves the scenario {named}.",), {}, math.inf), worst
 
 
-def _faults(instance: TwoStage, plan: Menu) -> Iterator[str]:
+def _faults(instance: TwoStage, scales: Scales, plan: Menu) -> Iterator[str]:
     if not plan.plans or len(plan.plans) != len(plan.slopes):
         yield "There must be at least one plan, and slopes for all or none."
     for stage, values in (("first", plan.first), *(("second", own) for own in plan.plans)):
@@ -65,7 +74,8 @@ def _faults(instance: TwoStage, plan: Menu) -> Iterator[str]:
         )
         for id in names:
             value, (_, kind, lower, upper) = values.get(id, 0), instance.variables[id]
-            if kind != "affine" and not lower - PRECISION <= value <= upper + PRECISION:
+            room = ROUNDING * scales.sizes[id]
+            if kind != "affine" and not _between(lower - room, value, upper + room):
                 yield f"'{id}' is {value:g}, outside its limits."
             elif kind == "integer" and value != round(value):
                 yield f"'{id}' is {value:g}, which is not whole."
@@ -73,93 +83,127 @@ def _faults(instance: TwoStage, plan: Menu) -> Iterator[str]:
         affine = id in instance.variables and instance.variables[id].kind == "affine"
         if not affine or own.keys() - set(instance.names("uncertain")):
             yield f"'{id}' may not have these slopes."
+            continue
+        for parameter, slope in own.items():
+            if not at_most(abs(slope) * _width(instance, parameter), _width(instance, id)):
+                yield f"'{id}' changes by more than its own range along the range of '{parameter}'."
 
 
-def _forms(instance: TwoStage, plan: Menu, k: int) -> tuple[Form, list[Form]]:
-    """Plan k's cost, and what must be at most 0 for it to serve a scenario."""
+def _between(lower: float, value: float, upper: float) -> bool:
+    return at_most(-value, -lower) and at_most(value, upper)
+
+
+def _width(instance: TwoStage, id: str) -> float:
+    return instance.variables[id].upper - instance.variables[id].lower
+
+
+def _forms(instance: TwoStage, scales: Scales, plan: Menu, k: int) -> tuple[Form, list[Form]]:
+    """Plan k's cost, and what must be below 0 for it to serve a scenario."""
     values, slopes = {**plan.first, **plan.plans[k], "": 1}, plan.slopes[k]
 
-    def form(terms: Mapping[Key, float], sign: int = 1) -> Form:
-        sums: defaultdict[str, float] = defaultdict(float)
+    def form(terms: Mapping[Key, float], divisor: float) -> dict[str, float]:
+        parts = defaultdict(list, {"": [0.0]})
         for (decision, parameter), coefficient in terms.items():
-            sums[parameter] += sign * coefficient * values.get(decision, 0)
+            if value := values.get(decision, 0):
+                parts[parameter].append(coefficient * value)
             for other, slope in slopes.get(decision, {}).items():
-                sums[other] += sign * coefficient * slope
-        return sums
+                parts[other].append(coefficient * slope)
+        return {id: math.fsum(own) / divisor for id, own in parts.items()}
+
+    def limit(terms: Mapping[Key, float], sign: int) -> Form:
+        """A certain row of integer decisions needs no tolerance, and is forgiven only noise."""
+        scale, allowed = scales.row(terms), instance.tolerance
+        if all(id in scales.whole and not parameter for id, parameter in terms):
+            largest = max(abs(c * values.get(id, 0)) for (id, _), c in terms.items())
+            allowed = min(allowed, NOISE * max(1, largest / scale))
+        own = form(terms, sign * scale)
+        return own | {"": own[""] - allowed}
 
     rows = [row for row in instance.rows.values() if any(id for id, _ in row.terms)]
-    limits = [form(row.terms, sign) for row in rows for sign in SIGNS[row.sense]]
+    limits = [limit(row.terms, sign) for row in rows for sign in SIGNS[row.sense]]
     for id, (_, kind, lower, upper) in instance.variables.items():
         for end, sign in ((lower, -1), (upper, 1)) if kind == "affine" else ():
-            limits.append(form({(id, ""): 1, ("", ""): -end}, sign))
-    return form(instance.cost), limits
+            limits.append(limit({(id, ""): 1, ("", ""): -end}, sign))
+    return form(instance.cost, 1), limits
 
 
-def _search(instance: TwoStage, plan: Menu, run: Run, priced: bool) -> Worst | None:
+def _search(
+    instance: TwoStage,
+    scales: Scales,
+    forms: Sequence[tuple[Form, Sequence[Form]]],
+    run: Run,
+    priced: bool,
+) -> Worst | None:
     """A scenario in which each plan fails or, if `priced`, costs at least as much as can be.
 
     Each choice of how the plans lose is confirmed without its big M, and then ruled out.
     """
-    forms = [_forms(instance, plan, k) for k in range(len(plan.plans))]
-    ends = [_span(instance, cost) for cost, _ in forms]
-    dearest = max(most for _, most in ends)
+    ends = [[end / scales.cost for end in _span(instance, cost)] for cost, _ in forms]
+    spans = [[(limit, *_span(instance, limit)) for limit in limits] for _, limits in forms]
+    failures = [[(limit, least) for limit, least, most in own if most >= 0] for own in spans]
+    safe = [most for (_, most), own in zip(ends, failures, strict=True) if not own]
+    if safe and not priced:
+        return None
+    cheapest, dearest = min(least for least, _ in ends), min(safe or [max(e[1] for e in ends)])
 
     def stated() -> tuple[Model, dict[str, Var], Var, list[list[tuple[Expr, float]]]]:
-        model, ξ = _uncertainty(instance)
-        θ, losses = (
-            model.var(lower=min(least for least, _ in ends), upper=dearest, cost=-priced),
-            [],
-        )
-        for (cost, limits), (cheapest, _) in zip(forms, ends, strict=True):
-            spans = ((limit, *_span(instance, limit)) for limit in limits)
-            ε = instance.tolerance
-            own = [(_at(limit, ξ) - ε, ε - least) for limit, least, most in spans if most >= ε]
-            losses.append(own + [(_at(cost, ξ) - θ, dearest - cheapest)] * priced)
+        model, ξ = _uncertainty(instance, scales)
+        θ, losses = model.var(lower=cheapest, upper=dearest, cost=-priced), []
+        for (cost, _), limits, (least, _) in zip(forms, failures, ends, strict=True):
+            own = [(_at(limit, ξ), -lowest) for limit, lowest in limits]
+            losses.append(own + [(_at(cost, ξ) * (1 / scales.cost) - θ, dearest - least)] * priced)
         return model, ξ, θ, losses
 
     def solved(model: Model) -> Solution | None:
-        if (point := model.solve(run, gap=0, heuristics=False)).outcome not in (
-            "optimal",
-            "infeasible",
-        ):
+        point = model.solve(run, gap=0, heuristics=False)
+        if point.outcome not in ("optimal", "infeasible"):
             raise Stopped
         return point if point.outcome == "optimal" else None
 
+    def confirmed(ways: Sequence[int]) -> Worst | None:
+        exact = stated()[0]
+        for own, way in zip(losses, ways, strict=True):
+            exact.add(own[way][0] >= 0)
+        if not (sure := solved(exact)):
+            return None
+        scenario = {
+            id: round(sure[v]) + 0.0 if id in scales.whole else sure[v] + 0 for id, v in ξ.items()
+        }
+        serving = (
+            c for (c, _), own, way in zip(forms, failures, ways, strict=True) if way == len(own)
+        )
+        costs = (math.fsum(c * scenario.get(id, 1) for id, c in cost.items()) for cost in serving)
+        return Worst(min(costs, default=math.inf), scenario)
+
+    def reaches(best: Worst | None, θ: float) -> bool:
+        return best is not None and at_most(θ, best.cost / scales.cost, 10 * max(1, abs(θ)))
+
     (model, ξ, θ, losses), best = stated(), None
-    if not all(losses):
-        return None
     picks = [[model.binary() for _ in own] if len(own) > 1 else [Expr({}, 1)] for own in losses]
     for own, chosen in zip(losses, picks, strict=True):
         for (margin, reach), pick in zip(own, chosen, strict=True):
             model.add(margin >= -max(reach, 0) * (1 - pick))
         model.add(total(chosen) == 1)
-    while (point := solved(model)) and not (best and _reaches(best, point[θ])):
-        exact, ways = (
-            stated()[0],
-            [max(range(len(own)), key=lambda n: point[own[n]]) for own in picks],
-        )
-        for own, way in zip(losses, ways, strict=True):
-            exact.add(own[way][0] >= 0)
-        if (sure := solved(exact)) and not (best and _reaches(best, sure[θ])):
-            best = Worst(sure[θ] if priced else math.inf, {id: sure[v] + 0 for id, v in ξ.items()})
-        if (best and _reaches(best, point[θ])) or all(len(own) == 1 for own in picks):
+    while (point := solved(model)) and not reaches(best, point[θ]):
+        ways = [max(range(len(own)), key=lambda n: point[own[n]]) for own in picks]
+        if (found := confirmed(ways)) and (best is None or found.cost > best.cost):
+            best = found
+        if reaches(best, point[θ]) or all(len(own) == 1 for own in picks):
             break
         model.add(total(own[way] for own, way in zip(picks, ways, strict=True)) <= len(ways) - 1)
     return best
 
 
-def _reaches(best: Worst, cost: float) -> bool:
-    return best.cost >= cost - 10 * PRECISION * max(1, abs(cost))
-
-
-def _uncertainty(instance: TwoStage) -> tuple[Model, dict[str, Var]]:
+def _uncertainty(instance: TwoStage, scales: Scales) -> tuple[Model, dict[str, Var]]:
     model, ξ = Model(), {}
     for id, (stage, kind, lower, upper) in instance.variables.items():
         if stage == "uncertain":
-            ξ[id] = model.var(lower=lower, upper=upper, integer=kind == "integer")
+            unit = scales.sizes[id]
+            ξ[id] = model.var(lower=lower, upper=upper, integer=kind == "integer", unit=unit)
     for row in instance.rows.values():
         for sign in () if any(id for id, _ in row.terms) else SIGNS[row.sense]:
-            model.add(sign * _at({id: c for (_, id), c in row.terms.items()}, ξ) <= 0)
+            factor = sign / scales.row(row.terms)
+            model.add(factor * _at({id: c for (_, id), c in row.terms.items()}, ξ) <= 0)
     return model, ξ
 
 

@@ -4,7 +4,7 @@ A better menu must have, in every scenario seen so far, a path that beats the be
 that does is tried against the adversary, whose scenario then rules it out with many others.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -67,15 +67,19 @@ class Covers:
                 [*chosen, path], more - 1, np.append(candidates[n + 1 :], allowed[~own])
             )
 
-    def _tried(self, chosen: Sequence[int]) -> Iterator[Step[Menu]]:
+    def _tried(self, chosen: list[int]) -> Iterator[Step[Menu]]:
         problem, plans = self.problem, np.zeros((len(chosen), len(self.problem.columns) + 1))
-        np.put_along_axis(plans, self.paths[list(chosen)], 1, axis=1)
+        np.put_along_axis(plans, self.paths[chosen], 1, axis=1)
         every = list(plans[:, :-1])
-        worst, scenario = separate(problem, every, 0, self.run)
-        self._learn(scenario)
-        if worst < self.bounds.upper:
-            self.bounds, self.best = offered(self.bounds, problem, every, self.run)[0], [*chosen]
-            yield self._step()
+        self._learn(separate(problem, every, 0, self.run).scenario)
+        if self.costs[self.seen - 1, chosen].min() < (before := self.bounds.upper):
+            self.bounds, worst = offered(self.bounds, problem, every, self.run)
+            assert worst is not None
+            if self.costs[self.seen - 1, chosen].min() < cutoff(self.bounds, self.run):
+                self._learn(np.array([*worst.scenario.values()]))  # the checker found a worse one
+            if self.bounds.upper < before:
+                self.best = [*chosen]
+                yield self._step()
 
     def _learn(self, scenario: Floats) -> None:
         cost, lengths = self.problem.rows_at(scenario)[0], np.zeros(len(self.problem.columns) + 1)

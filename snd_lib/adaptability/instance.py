@@ -27,7 +27,8 @@ class Variable(NamedTuple):
 class TwoStage:
     """Declare variables with `first`, `second` and `uncertain`. Then `add` rows, and `minimise`.
 
-    tolerance: a plan serves a scenario if it misses no row by this much.
+    tolerance: a plan serves a scenario if it misses no row by this share of the row's scale.
+        That scale is about the largest term with a parameter or a continuous decision.
     """
 
     name: str = ""

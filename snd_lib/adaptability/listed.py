@@ -7,6 +7,7 @@ import numpy as np
 from snd_lib.adaptability.problem import Problem
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import NOISE
 
 MOST_PATHS = 100_000
 
@@ -22,7 +23,7 @@ def paths_below(problem: Problem, limit: float, run: Run) -> Indices | None:
         return None
     (_, columns, parameters, values), least = problem.entries, np.zeros(len(problem.columns) + 1)
     np.add.at(least, columns, (values[:, None] * problem.box[parameters]).min(axis=1))
-    limit += 1e-9 * abs(limit) - least[-1]
+    limit += NOISE * abs(limit) - least[-1]
     if least[:-1].min() < 0 or not (paths := _paths(*graph, least[:-1], limit, run)):
         return None
     width = max(map(len, paths)) + 1

@@ -12,6 +12,9 @@ from snd_lib.core.errors import IncompleteError
 from snd_lib.core.mip import Model
 from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import CONTRADICTION
+
+DECIMALS = 10  # that a decision of size 1 keeps. The rest is a solver's noise.
 
 
 class Share(NamedTuple):
@@ -28,11 +31,12 @@ class Master:
         self.problem, self.run = problem, run
         self.whole = np.array([own.kind == "integer" for own in problem.columns.values()])
         self.lower, self.upper = np.array([own[2:] for own in problem.columns.values()]).T
+        self.decimals = DECIMALS - np.floor(np.log10(problem.units)).astype(int)
 
     def child(
         self, shares: Sequence[Share], k: int, scenario: Floats, cutoff: float
     ) -> list[Share] | None:
-        """With one more scenario for plan k. None if that costs more than `cutoff`."""
+        """With one more scenario for plan k. None if that costs well above `cutoff`."""
         shares = [*shares]
         shares[k] = own = shares[k]._replace(scenarios=(*shares[k].scenarios, scenario))
         if self.problem.shared:
@@ -53,7 +57,8 @@ class Master:
         return at
 
     def cleaned(self, values: Floats) -> Floats:
-        return cleaned(values.round(10), self.whole, self.lower, self.upper)
+        rounded = np.array([*map(round, values.tolist(), self.decimals.tolist())])
+        return cleaned(rounded, self.whole, self.lower, self.upper)
 
     def _priced(self, share: Share) -> list[Share] | None:
         assert share.plan is not None
@@ -66,13 +71,17 @@ class Master:
         if (known := max(share.cost for share in shares)) >= cutoff:
             return None
         model, places = Model(), dict[int, list[int]]()
-        θ, first = model.var(lower=known, upper=cutoff, cost=1).index, self.first_stage(model)
+        # The cutoff is a hair below a plan's cost, and a solver cannot tell the two apart.
+        most = cutoff + CONTRADICTION * self.problem.cost_scale(cutoff)
+        θ = model.var(lower=known, upper=most, cost=1, unit=self.problem.scales.cost).index
+        first = self.first_stage(model)
         for k, share in enumerate(shares):
             if share.scenarios or share.fixed:
                 places[k] = at = self.second_stage(
                     model, first, share.plan if share.fixed else None
                 )
                 for rows in map(self.problem.rows_at, share.scenarios):
+                    self.run.check("building a model")
                     for r, row in enumerate(rows):
                         terms = {at[n]: c for n, c in row.terms.items()} | ({} if r else {θ: -1.0})
                         model.add(Constraint(terms, -math.inf, -row.constant))
@@ -91,4 +100,5 @@ class Master:
 
     def _column(self, model: Model, n: int, given: Floats | None) -> int:
         lower, upper = (self.lower[n], self.upper[n]) if given is None else (given[n], given[n])
-        return model.var(lower=lower, upper=upper, integer=bool(self.whole[n])).index
+        integer, unit = bool(self.whole[n]), self.problem.units[n]
+        return model.var(lower=lower, upper=upper, integer=integer, unit=unit).index

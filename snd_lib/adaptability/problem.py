@@ -1,5 +1,6 @@
 """A `TwoStage` as arrays. Affine rules become constant plans with uncertain rows, as in (6.9)."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from snd_lib.adaptability.expression import Key
 from snd_lib.adaptability.instance import TwoStage, Variable
 from snd_lib.adaptability.plan import Menu
+from snd_lib.adaptability.scales import scales_of
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Expr, Model, Var
 from snd_lib.core.mip.expression import Constraint
@@ -33,6 +35,8 @@ class Problem:
     box: the parameters' `ranges`, and lastly that of the constant 1.
     certain: the rows that every plan keeps, by Observation 6.2.
     Row 0 of the uncertain ones is the cost. The others are at most 0.
+    Every row but the cost is divided by its scale, so a miss compares with the tolerance as it is.
+    sizes, units: a usual value of each parameter, and of each column.
     """
 
     def __init__(self, instance: TwoStage) -> None:
@@ -44,13 +48,17 @@ class Problem:
         self.convex = all(instance.variables[id].kind != "integer" for id in self.parameters)
         self.shared = len(instance.names("first"))
         self.columns = self._columns()
+        self.scales = scales = scales_of(instance)
+        self.sizes = np.array([scales.sizes[id] for id in self.parameters])
+        self.units = [scales.sizes[id] / scales.sizes[p] for id, p in self.columns]
         self._position = {key: n for n, key in enumerate(self.columns)} | {("", ""): -1}
         self._parameter = {id: n for n, id in enumerate(self.parameters)} | {"": -1}
         self.certain: list[Constraint] = []
         self.limits: list[Constraint] = []
         uncertain = [self._expanded(instance.cost)]
         for sense, terms in self._stated():
-            row = self._expanded(terms)
+            scale = scales.row(terms)
+            row = self._expanded({key: c / scale for key, c in terms.items()})
             if all(column < 0 for column, _ in row):
                 self.limits.append(_linear({p: c for (_, p), c in row.items()}, sense))
             elif all(parameter < 0 for _, parameter in row):
@@ -61,6 +69,10 @@ class Problem:
         values = np.array([c for row in uncertain for c in row.values()])
         self.entries, self.count = Entries(keys[0], keys[1], keys[2], values), len(uncertain)
         self.uncertain_cost = any(parameter >= 0 for _, parameter in uncertain[0])
+
+    def cost_scale(self, cost: float) -> float:
+        """What a difference from this cost is relative to."""
+        return max(abs(cost) if math.isfinite(cost) else 0, self.scales.cost)
 
     def forms(self, plan: Floats) -> Floats:
         """For each uncertain row, its slopes in ξ and lastly its constant."""
@@ -82,7 +94,8 @@ class Problem:
     def uncertainty(self) -> tuple[Model, list[Var]]:
         model, variables = Model(), map(self.instance.variables.__getitem__, self.parameters)
         ξ = [
-            model.var(lower=v.lower, upper=v.upper, integer=v.kind == "integer") for v in variables
+            model.var(lower=v.lower, upper=v.upper, integer=v.kind == "integer", unit=size)
+            for v, size in zip(variables, self.sizes.tolist(), strict=True)
         ]
         for row in self.limits:
             model.add(row)

@@ -20,11 +20,12 @@ from snd_lib.core.drain import Infeasible
 from snd_lib.core.numbers import show
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds, Step
+from snd_lib.core.tolerances import NOISE, ROUNDING
 from snd_lib.core.trees import Fate, Tree, TreeLog, Twig
 from snd_lib.network.check import certified
 
 CELLS_THINNING = 1.3
-NONE = 1e-7  # a miss, or a relative gain, that is rounding
+NONE = ROUNDING / 4  # a miss, or a relative gain, that is rounding
 
 Point = Mapping[str, float]
 
@@ -54,20 +55,21 @@ class Node(NamedTuple):
 
 def cutoff(bounds: Bounds[Menu], run: Run) -> float:
     """What a menu must cost less than, to be worth finding."""
-    upper = bounds.upper
-    return upper - max(run.options.gap, NONE / 10) * abs(upper) if upper < math.inf else upper
+    if (best := bounds.best) is None:
+        return math.inf
+    return best.total - max(max(run.options.gap, NONE) * abs(best.total), NOISE * best.size / 2)
 
 
 def offered(
     bounds: Bounds[Menu], problem: Problem, plans: Sequence[Floats], run: Run
 ) -> tuple[Bounds[Menu], Worst | None]:
     """With these plans, if they pass. By the tolerance, they may cost less than the bound."""
-    found, worst = verdict(problem.instance, menu := problem.menu(plans), run)
+    found, worst = verdict(problem.instance, problem.scales, menu := problem.menu(plans), run)
     if not found:
         return bounds, worst
     if problem.count > 1:
         bounds = Bounds(min(bounds.lower, found.total), bounds.best)
-    return bounds.tightened(plan=certified(menu, found)), worst
+    return bounds.tightened(plan=replace(certified(menu, found), size=problem.scales.cost)), worst
 
 
 class Search:
@@ -165,11 +167,21 @@ class Search:
         problem, θ = self.problem, node.twig.bound
         miss = separate(problem, plans, θ, self.run)
         feasible = problem.count == 1 or miss.size <= problem.instance.tolerance / 2
-        if feasible and θ + miss.size < self.bounds.upper - NONE * abs(θ):
+        if self._is_known(node, miss.scenario):  # branching would give the same node again
+            miss, feasible = miss._replace(size=0), True
+        cost = θ + miss.size * problem.cost_scale(θ)
+        if feasible and cost < self.bounds.upper - NONE * abs(θ):
             self.bounds, worst = offered(self.bounds, problem, plans, self.run)
-            if worst and worst.cost == math.inf:  # the solver's tolerances hid it
-                return Miss(problem.instance.tolerance, np.array([*worst.scenario.values()]))
+            if worst and θ < self._cutoff and (miss.size <= NONE or worst.cost == math.inf):
+                hidden = np.array([*worst.scenario.values()])  # by the solver's tolerances
+                known = self._is_known(node, hidden)
+                return Miss(0 if known else problem.instance.tolerance, hidden)
         return miss
+
+    def _is_known(self, node: Node, scenario: Floats) -> bool:
+        """Whether a plan was made for this scenario, and so can miss it only by rounding."""
+        known = (each for share in node.shares for each in share.scenarios)
+        return any((abs(each - scenario) <= NOISE * self.problem.sizes).all() for each in known)
 
     def _try_cells(self, node: Node) -> None:
         if node.twig.id >= self.due and all(share.scenarios for share in node.shares):

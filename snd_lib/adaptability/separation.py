@@ -12,6 +12,7 @@ from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError
 from snd_lib.core.mip import Expr, Model, total
 from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import NOISE
 
 
 class Miss(NamedTuple):
@@ -20,16 +21,17 @@ class Miss(NamedTuple):
 
 
 def separate(problem: Problem, plans: Sequence[Floats], θ: float, run: Run) -> Miss:
-    """(6.13). A plan's cost above θ counts like a row that it breaks."""
+    """(6.13). A plan's cost above θ, relative to θ, counts like a row that it breaks."""
     model, _ = problem.uncertainty()
     forms = [problem.forms(plan) for plan in plans]
     for own in forms:
         own[0, -1] -= θ
+        own[0] /= problem.cost_scale(θ)
     ends = [np.sort(own[:, :, None] * problem.box).sum(axis=1) for own in forms]
     most = min(own[:, 1].max() for own in ends)
     ζ = model.var(lower=-math.inf, upper=most, cost=-1)
     for own, spans in zip(forms, ends, strict=True):
-        ways = [0, *np.flatnonzero(spans[1:, 1] > 1e-9) + 1]  # the other rows always hold
+        ways = [0, *np.flatnonzero(spans[1:, 1] > NOISE) + 1]  # the other rows always hold
         picks = [model.binary() for _ in ways] if len(ways) > 1 else [Expr({}, 1)]
         model.add(total(picks) == 1)
         for way, pick in zip(ways, picks, strict=True):
@@ -42,8 +44,9 @@ def separate(problem: Problem, plans: Sequence[Floats], θ: float, run: Run) -> 
 def some_scenario(problem: Problem, run: Run) -> Floats:
     """The one nearest to the middle of the limits, to start from."""
     model, ξ = problem.uncertainty()
-    for parameter, middle in zip(ξ, problem.ranges.mean(axis=1).tolist(), strict=True):
-        distance = model.var(cost=1)
+    middles, sizes = problem.ranges.mean(axis=1).tolist(), problem.sizes.tolist()
+    for parameter, middle, size in zip(ξ, middles, sizes, strict=True):
+        distance = model.var(cost=1 / size, unit=size)
         model.add(distance >= parameter - middle)
         model.add(distance >= middle - parameter)
     return _optimum(problem, model, run)

@@ -23,6 +23,7 @@ from snd_lib.core.steps import Bounds, Step
 
 METHODS = ("auto", "branch-and-bound", "heuristic")
 START_SHARE = 0.3  # of the time, for the heuristic in front of the search
+CHECK_SECONDS = 1.5  # for checking the first plan, even when time is up
 
 
 def solve(
@@ -104,22 +105,24 @@ class _Work:
         if self.covers:
             return self.covers.steps(count, self.bounds, run, keep)
         fixed = self.problem.plans(self.bounds.best.plan) if keep and self.bounds.best else []
-        cells = (
-            self.method == "auto" and not keep and self.problem.count > 1 and self.problem.convex
-        )
+        cells = self.method == "auto" and not keep and count > 1 and self.problem.count > 1
+        cells = cells and self.problem.convex
         master, size = Master(self.problem, run), len(fixed) + 1 if keep else count
         search = Search(master, size, Bounds(best=self.bounds.best), fixed, cells)
         self.searches.append(search)
         return search.steps()
 
     def _static(self) -> Step[Menu]:
-        """One plan needs no search, if the uncertainty set has a dual."""
+        """A first plan. If the parameters are continuous, no single plan is better."""
         point, plans = around(
             Master(self.problem, self.run), [some_scenario(self.problem, self.run)]
         )
         if plans:
-            self.bounds = offered(self.bounds, self.problem, plans, self.run)[0]
-        if self.count == 1 and self.method == "auto" and plans:
+            clock = (
+                self.run if self.run.remaining > CHECK_SECONDS else self.run.overtime(CHECK_SECONDS)
+            )
+            self.bounds = offered(self.bounds, self.problem, plans, clock)[0]
+        if self.count == 1 and self.method == "auto" and plans and self.problem.convex:
             self.bounds = self.bounds.tightened(min(point.bound, self.bounds.upper))
         return Step(0, 0, self.bounds)
 
@@ -130,15 +133,13 @@ class _Work:
             left = max(0, share * limit - run.seconds) if limit is not None else None
             clock = run if left is None or size == 1 else run.overtime(left / (1 + (size < count)))
             with suppress(Stopped, Infeasible):
-                if size == 1 and problem.convex:
+                if size == 1:
                     yield self._static()
-                for step in (
-                    () if size == 1 and self.bounds.best else self._search(size, clock, keep=True)
-                ):
+                solved = size == 1 and problem.convex and self.bounds.best
+                for step in () if solved else self._search(size, clock, keep=size > 1):
                     if step.bounds.upper < self.bounds.upper:
                         self.bounds = Bounds(best=step.bounds.best)
                         yield replace(step, bounds=self.bounds)
-            run.interrupted |= clock.interrupted
             if not (best := self.bounds.best) or run.over:
                 return
             self.figures[f"heuristic cost with {size}"] = best.total

@@ -15,6 +15,7 @@ from snd_lib.adaptability.instance import require_two_stage
 from snd_lib.adaptability.problem import Problem
 from snd_lib.adaptability.search import MenuStep
 from snd_lib.core.errors import InputError, require_choice
+from snd_lib.core.tolerances import NOISE
 from snd_lib.viz.style import (
     BLUE,
     FAINT,
@@ -107,11 +108,11 @@ def _paint(
     inside, costs = np.ones((PIXELS, PIXELS), bool), [np.full((PIXELS, PIXELS), np.inf)]
     for row in problem.limits:
         (value,) = grid(np.array([[row.terms.get(n, 0) for n in range(len(base))]]))
-        inside &= (row.lower - 1e-9 <= value) & (value <= row.upper + 1e-9)
+        inside &= (row.lower - NOISE <= value) & (value <= row.upper + NOISE)
     for plan in problem.plans(menu) if menu else ():
         cost, *misses = grid(problem.forms(plan))
-        serves = np.max([*misses, cost - θ], axis=0) < instance.tolerance
-        costs.append(np.where(serves, cost.round(9), np.inf))
+        serves = np.max([*misses, (cost - θ) / problem.cost_scale(θ)], axis=0) < instance.tolerance
+        costs.append(np.where(serves, (cost / problem.scales.cost / NOISE).round(), np.inf))
     chosen = np.argmin(costs, axis=0)
     shades = [
         to_rgba(FAINT),

@@ -5,6 +5,7 @@ from itertools import combinations
 from snd_lib.adaptability.applications.paths import BUDGET, ZERO, add_delays
 from snd_lib.adaptability.instance import TwoStage
 from snd_lib.core.errors import IncompleteError
+from snd_lib.core.tolerances import vehicles_for
 from snd_lib.routing.demand.instance import Deliveries, require_deliveries
 
 
@@ -29,7 +30,7 @@ def route_plans(deliveries: Deliveries, budget: float = BUDGET) -> TwoStage:
     for customer in deliveries.customers:
         problem.add(degree[customer.id] == 2, f"degree of {customer.id}")
         problem.add(net[customer.id] == 2 * customer.demand, f"demand of {customer.id}")
-    fewest = -(-sum(c.demand for c in deliveries.customers) // (van.capacity * (1 + 1e-9)))
+    fewest = vehicles_for(sum(c.demand for c in deliveries.customers), van.capacity)
     problem.add(degree[depot] >= 2 * fewest, "fewest vehicles")
     if van.count is not None:
         problem.add(degree[depot] <= 2 * van.count, "most vehicles")

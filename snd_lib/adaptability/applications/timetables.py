@@ -9,6 +9,7 @@ from snd_lib.adaptability.applications.paths import ZERO
 from snd_lib.adaptability.expression import Bilinear
 from snd_lib.adaptability.instance import TwoStage
 from snd_lib.core.errors import IncompleteError
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.instance import Arc, Commodity, Instance
 from snd_lib.vehicle_paths.instance import Budgeted, checked_path, with_fleet
 
@@ -104,7 +105,7 @@ def _deviations(
 def _routes(legs: Sequence[Leg], k: Commodity, route: list[int]) -> Iterator[list[int]]:
     """Those that visit no terminal twice, and are quick enough."""
     stops = [k.origin, *(legs[n].arc.destination for n in route)]
-    if sum(legs[n].arc.travel_time for n in route) > k.due - k.release:
+    if not at_most(k.release + sum(legs[n].arc.travel_time for n in route), k.due):
         return
     if stops[-1] == k.destination:
         yield route
