@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 
 from snd_lib.core.numbers import common_divisor, fraction, number, plain
@@ -23,7 +24,7 @@ class Ticks:
     releases round up to its multiples and due times round down.
     """
 
-    def __init__(self, instance: Instance, step: float | None = None) -> None:
+    def __init__(self, instance: Instance, step: float | Fraction | None = None) -> None:
         self.instance = instance
         arcs, commodities = instance.arcs, instance.commodities
         travel = [fraction(arc.travel_time) for arc in arcs]
@@ -34,6 +35,7 @@ class Ticks:
         self.rounded = False
         if step is not None:
             finest, self.unit = self.unit, fraction(number("step", step, positive=True))
+            self.unit = step if isinstance(step, Fraction) else self.unit
             self.rounded = bool(finest % self.unit or self.zero % self.unit)
             self.zero -= self.zero % self.unit
 
