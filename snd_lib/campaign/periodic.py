@@ -7,9 +7,11 @@ from typing import Any
 
 from snd_lib import periodic
 from snd_lib.campaign.job import Case, Job, Measured, Settings, option_settings
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.result import Setting
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import ROUNDING
 from snd_lib.files.results import report
 from snd_lib.periodic import PeriodicInstance
 from snd_lib.periodic.hubs import HubTooSmallError
@@ -31,6 +33,7 @@ def sweep_job(
     return Job("periodic", measure_sweep, case, sweep, settings | dict(option_settings(options)))
 
 
+@stop_on_interrupt()
 def measure(instance: PeriodicInstance, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = dict(settings)
     search = prepare(instance, method, Run(Options(**options, progress=False)))
@@ -39,6 +42,7 @@ def measure(instance: PeriodicInstance, method: str, settings: Settings) -> Meas
     return Measured(result.status, measures | search.counts, report(result)["plan"])
 
 
+@stop_on_interrupt()
 def measure_sweep(instance: PeriodicInstance, sweep: str, settings: Settings) -> Measured:
     """The trace has a point for each level that has a plan."""
     more: dict[str, Any] = dict(settings)
@@ -53,7 +57,7 @@ def measure_sweep(instance: PeriodicInstance, sweep: str, settings: Settings) ->
         for point in SWEEPS[sweep](instance, levels, series, **more)
     ]
     gap = max((point["solver gap"] or 0 for point in points), default=0)
-    status = "optimal" if gap <= options["gap"] + 1e-7 else "time_limit"
+    status = "optimal" if gap <= options["gap"] + ROUNDING else "time_limit"
     return Measured(status, {"gap": gap, "seconds": series.run.seconds}, trace=points)
 
 

@@ -4,14 +4,16 @@ A master chooses the trucks and estimates the second stage by θ. Each scenario 
 itself, and its duals give a cut under θ. The master's size does not grow with the scenarios.
 """
 
+import math
 from collections import Counter
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from snd_lib.core.arrays import Floats
-from snd_lib.core.mip import Expr, Model, total
+from snd_lib.core.mip import Expr, Model, Var, total
 from snd_lib.core.run import Stopped
+from snd_lib.core.tolerances import NOISE
 from snd_lib.periodic import milp
 from snd_lib.periodic.fleet import add_fleet, reduced_costs, values
 from snd_lib.periodic.recourse import Recourse
@@ -23,6 +25,7 @@ PLAIN_ROUNDS = 5  # before the scenarios get linking and cut-set inequalities
 LEAST_RISE = 5e-4  # of the relaxed bound in four rounds
 NUDGE = 1e-3  # of the many optimal duals, a nudge to the trucks picks one that holds well nearby
 RIVALS = 3  # earlier solutions of one master that are also routed
+STEEPEST = 1000  # times the bound: the most that one truck may save in a cut. More is ill-scaled.
 
 
 def steps(search: Search) -> Iterator[PeriodicStep]:
@@ -79,9 +82,13 @@ def _visit(search: Search, master: "Estimator", trucks: Floats, centre: Floats, 
     """Cut this timetable off, unless it is already priced in full. Says whether it did."""
     if nth == 1 and master.cut(trucks + NUDGE * centre, at=trucks) >= search.bounds.upper:
         return True
-    master.cut(trucks)
-    search.try_timetable(trucks)
-    return master.raise_penalties() or nth <= 2
+    if nth <= 2:
+        master.cut(trucks)
+        search.try_timetable(trucks)
+        master.raise_penalties()
+    elif nth == 3:
+        master.logical_cut(trucks)
+    return nth <= 3
 
 
 class Estimator:
@@ -89,18 +96,19 @@ class Estimator:
 
     def __init__(self, search: Search) -> None:
         self.grid, self.run, self.model = search.grid, search.run, Model()
+        self._search = search
         grid, count = self.grid, len(self.grid.quantity)
         milp.require_size(int(grid.usable.sum()))
         self.z, _ = add_fleet(self.model, grid)
         self.groups = np.array_split(np.arange(count), min(GROUPS, count))
-        self.θ = [self.model.var(cost=1) for _ in self.groups]
+        self.θ = [self.model.var(cost=1, unit=grid.trip_cost) for _ in self.groups]
         # The second stage is convex in the quantities, so the mean week costs no more (Jensen).
         mean = milp.add_flows(self.model, grid, self.z, grid.probability @ grid.quantity, self.run)
-        self.model.add(total(self.θ) >= milp.flow_cost(grid, mean))
+        dearest = STEEPEST * grid.trip_cost / grid.capacity
+        self.model.add(total(self.θ) >= milp.flow_cost(grid, mean, dearest))
         self._parts: list[Recourse] = []
         self._short: list[Recourse] = []
         for quantity in grid.quantity:
-            self.run.check("building the model")
             self._parts.append(Recourse(grid, self.run, quantity))
 
     def cut(self, trucks: Floats, at: Floats | None = None, separate: bool = False) -> float:
@@ -112,7 +120,7 @@ class Estimator:
             solution = part.solve(trucks)
             if separate:
                 point = part.week.point(solution, trucks)
-                cut_sets = strongest(minimum_cuts(point, self.run), point, len(point.x))
+                cut_sets = strongest(minimum_cuts(point, self.run), point, len(point.x), self.run)
                 for cut in (*linking_cuts(point), *cut_sets):
                     part.week.add_cut(cut, part.z)
                 solution = part.solve(trucks)
@@ -121,14 +129,35 @@ class Estimator:
             slopes.append(reduced_costs(solution, part.z))
         cost, slope = grid.probability * costs, grid.probability[:, None] * slopes
         for θ, group in zip(self.θ, self.groups, strict=True):
-            own = slope[group].sum(axis=0)
-            change = Expr({self.z[a].index: own[a] for a in np.flatnonzero(abs(own) > 1e-9)})
-            self.model.add(θ - change >= cost[group].sum() - own @ trucks)
+            self._add_tangent(θ, cost[group].sum(), slope[group].sum(axis=0), trucks)
         at = trucks if at is None else at
         return float(grid.design_cost(at) + cost.sum() + slope.sum(axis=0) @ (at - trucks))
 
-    def raise_penalties(self) -> bool:
-        """In place of feasibility cuts: where the last cut left freight unserved, charge more."""
+    def raise_penalties(self) -> None:
+        """Where the last cut left freight unserved, charge more."""
         for part in self._short:
-            part.week.charge(3 * part.week.penalty)
-        return bool(self._short)
+            part.week.raise_penalty(3)
+
+    def logical_cut(self, trucks: Floats) -> None:
+        """The freight costs no less than on `trucks`, unless a full service gets a further truck.
+
+        A tangent cannot say so where a sliver of freight decides, or one that has no way at all.
+        """
+        cost, full = self._search.recourse.bottlenecks(trucks)
+        further = [self.model.binary() for _ in full]
+        for a, chosen in zip(full, further, strict=True):
+            self.model.add(self.z[a] >= (trucks[a] + 1) * chosen)
+        cost = min(cost, 2 * self._search.bounds.upper)
+        self.model.add(
+            total(further) >= 1
+            if math.isinf(cost)
+            else total(self.θ) + cost * total(further) >= cost
+        )
+
+    def _add_tangent(self, θ: Var, cost: float, slope: Floats, trucks: Floats) -> None:
+        """Since θ is not negative, a tangent that is too steep may be flattened."""
+        size = max(self.grid.trip_cost, self._search.bounds.lower)
+        share = min(1, STEEPEST * size / (abs(slope).max(initial=0) or size))
+        kept = np.flatnonzero(abs(slope) > NOISE / 1000 * size)
+        change = Expr({self.z[a].index: share * slope[a] for a in kept})
+        self.model.add(θ - change >= share * (cost - slope[kept] @ trucks[kept]))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import whole_number
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 Timetable = PeriodicPlan | Mapping[Service, int]
 
 
+@stop_on_interrupt()
 def route(instance: PeriodicInstance, timetable: Timetable) -> PeriodicPlan:
     """The cheapest checked plan with exactly these trucks: a plan's, or counts by service."""
     require_periodic(instance)
@@ -38,6 +40,7 @@ def route(instance: PeriodicInstance, timetable: Timetable) -> PeriodicPlan:
     return certify(instance, grid.plan(trucks, flows)).plan
 
 
+@stop_on_interrupt()
 def simulate(instance: PeriodicInstance, timetable: Timetable) -> pd.DataFrame:
     """A row for each scenario, routed on these trucks. One that has no way costs infinity."""
     import pandas as pd
@@ -48,9 +51,12 @@ def simulate(instance: PeriodicInstance, timetable: Timetable) -> pd.DataFrame:
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="scenario"))
 
 
-def weekly_costs(grid: Grid, trucks: Floats, run: Run) -> Iterator[dict[str, float]]:
+def weekly_costs(
+    grid: Grid, trucks: Floats, run: Run, weeks: Iterable[tuple[float, Floats]] | None = None
+) -> Iterator[dict[str, float]]:
+    """For the grid's scenarios, or for other `weeks`, each with a probability and quantities."""
     recourse, design = Recourse(grid, run), grid.design_cost(trucks)
-    for probability, quantity in zip(grid.probability, grid.quantity, strict=True):
+    for probability, quantity in weeks or zip(grid.probability, grid.quantity, strict=True):
         row = {"probability": float(probability), "trucks": design}
         if (flows := recourse.route(trucks, quantity)) is None:
             yield row | {"express": math.nan, "storage": math.nan, "total": math.inf}

@@ -35,13 +35,13 @@ def values(solution: Solution, variables: Sequence[Var]) -> Floats:
 
 
 def reduced_costs(solution: Solution, z: Sequence[Var]) -> Floats:
-    """By service: what one more truck adds to the cost, at the least."""
+    """By service: what one more truck adds to this program's cost, at the least."""
     assert solution.reduced_costs is not None
     return np.asarray(solution.reduced_costs[[variable.index for variable in z]])
 
 
-def fractional(counts: Floats) -> Index:
-    return np.flatnonzero(abs(counts - np.round(counts)) > 5e-7)
+def fractional(counts: Floats, least: float = 5e-7) -> Index:
+    return np.flatnonzero(abs(counts - np.round(counts)) > least)
 
 
 class Rotations:

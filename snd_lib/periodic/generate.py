@@ -4,7 +4,9 @@ Every generator is a pure function of its arguments and its seed.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from random import Random
 from statistics import fmean
 
@@ -79,14 +81,22 @@ def with_scenarios(
     """
     require_periodic(instance)
     count, variation = whole_number("scenarios", count, least=1), number("variation", variation)
-    random = Random(whole_number("seed", seed))
+    weeks = islice(drawn_weeks(instance, variation, whole_number("seed", seed)), count)
+    return replace(instance, scenarios=[Scenario(quantities) for quantities in weeks])
+
+
+def drawn_weeks(
+    instance: PeriodicInstance, variation: float, seed: int
+) -> Iterator[dict[str, float]]:
+    """The quantities of `with_scenarios`, one week after another and without end."""
+    random = Random(seed)
 
     def draw(usual: float) -> float:
         factor = min(2.0, max(0.0, random.normalvariate(1, variation)))
         return float(f"{usual * factor:.6g}") if variation else usual
 
-    weeks = [Scenario({k.id: draw(k.quantity) for k in instance.commodities}) for _ in range(count)]
-    return replace(instance, scenarios=weeks)
+    while True:
+        yield {k.id: draw(k.quantity) for k in instance.commodities}
 
 
 def with_express(instance: PeriodicInstance, factor: float) -> PeriodicInstance:
@@ -94,7 +104,9 @@ def with_express(instance: PeriodicInstance, factor: float) -> PeriodicInstance:
     require_periodic(instance)
     factor = number("express_factor", factor)
     links = [
-        a if a.express_cost is None else replace(a, express_cost=round(a.express_cost * factor, 9))
+        a
+        if a.express_cost is None
+        else replace(a, express_cost=float(f"{a.express_cost * factor:.12g}"))
         for a in instance.arcs
     ]
     return replace(instance, arcs=links)

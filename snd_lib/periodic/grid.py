@@ -1,13 +1,17 @@
 """The week as an acyclic network of (hub, day) nodes, in arrays. Every model is built on it."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import TooLargeError
+from snd_lib.core.tolerances import NOISE
+from snd_lib.periodic.check import SMALL_LOAD
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.plan import Itinerary, PeriodicPlan, Ride, Routes, Service
 
@@ -16,13 +20,23 @@ Path = tuple[int, ...]  # legs
 Flows = Sequence[tuple[int, Path, float]]  # a shipment, a path and a quantity
 
 MOST_PAIRS = 2 * 10**8  # of shipments and legs: pricing holds a number for each
+TRUCKLOAD = 16  # in the grid's unit of quantity, a truckload is between this and twice this
+MOST_ROOM = 100  # times all the freight. More changes no plan, and a solver would see no truck.
+TOLERATED = 0.9 * NOISE  # less than the checker allows, since a plan's amounts are rounded
 
 
 class Grid:
-    """Legs are numbered: first the truck `services`, then `express`, then the `nights`."""
+    """Legs are numbered: first the truck `services`, then `express`, then the `nights`.
+
+    Quantities are multiples of `unit`, which makes a truckload about 20. So a threshold on a
+    quantity in any model is relative to a truckload. Costs stay in the instance's currency.
+    """
 
     def __init__(self, instance: PeriodicInstance) -> None:
-        self.instance, self.capacity = instance, instance.truck_capacity
+        self.instance = instance
+        self.unit = 2.0 ** math.floor(math.log2(instance.truckload / TRUCKLOAD))  # loses no digit
+        self.capacity = min(instance.truck_capacity, MOST_ROOM * instance.truckload) / self.unit
+        self.small_load = SMALL_LOAD * instance.truckload / self.unit
         self.hubs, self.days = len(instance.nodes), instance.periods
         self._hub = {hub.id: n for n, hub in enumerate(instance.nodes)}
         _require_size(instance)
@@ -49,9 +63,9 @@ class Grid:
         self.tail, self.head = np.array(ends).T
         self.truck_cost = np.array([cost for _, _, cost in trucks], dtype=float)
         rates = [cost for _, _, cost in express] + [hub.holding_cost for hub, _ in nights]
-        self.unit_cost: Floats = np.array([0] * len(trucks) + rates, dtype=float)
+        self.unit_cost: Floats = np.array([0] * len(trucks) + rates, dtype=float) * self.unit
         self.storage = {
-            leg: hub.storage_capacity
+            leg: hub.storage_capacity / self.unit
             for leg, (hub, _) in zip(self.nights, nights, strict=True)
             if hub.storage_capacity is not None
         }
@@ -59,7 +73,8 @@ class Grid:
         self.source = np.array([self.node(k.origin, k.release) for k in shipments])
         self.sink = np.array([self.node(k.destination, k.due) for k in shipments])
         self.probability = np.array([probability for probability, _ in instance.weeks])
-        self.quantity = np.array([[*q.values()] for _, q in instance.weeks], dtype=float)
+        self.quantity = np.array([[*q.values()] for _, q in instance.weeks]) / self.unit
+        self._rides_of: dict[Path, tuple[Ride, ...]] = {}
 
     def node(self, hub: str, day: int) -> int:
         return (day - 1) * self.hubs + self._hub[hub]
@@ -94,6 +109,12 @@ class Grid:
             reaches[:, n] |= reaches[:, self.head[self.leaving[n]]].any(axis=1)
         return np.asarray(reached[:, self.tail] & reaches[:, self.head])
 
+    @cached_property
+    def trip_cost(self) -> float:
+        """A usual cost: that of a truck for the dearest trip, or else of the dearest full load."""
+        truck = self.instance.truck_fixed_cost + self.truck_cost.max(initial=0)
+        return float(truck or self.capacity * self.unit_cost.max() or 1)
+
     def fleet(self, trucks: Floats) -> Floats:
         """The fewest trucks that each hub must start with, by (3) and (4)."""
         size, count = self.hubs * self.days, len(self.services)
@@ -107,22 +128,39 @@ class Grid:
 
     def loads(self, flows: Flows) -> Floats:
         """The quantity on each leg."""
-        loads = np.zeros(len(self.tail))
-        for _, path, amount in flows:
-            loads[list(path)] += amount
-        return loads
+        legs = np.fromiter(chain.from_iterable(path for _, path, _ in flows), np.intp)
+        amounts = np.repeat([amount for *_, amount in flows], [len(path) for _, path, _ in flows])
+        return np.bincount(legs, amounts, len(self.tail)).astype(float)
 
-    def by_service(self, values: Floats) -> dict[Service, float]:
-        return {self.rides[a][:3]: float(values[a]) for a in np.flatnonzero(abs(values) > 1e-7)}
+    def trucks_for(self, loads: Floats) -> Floats:
+        """By service, the fewest trucks that carry these loads."""
+        carried = loads[: len(self.services)]
+        noise = TOLERATED / 2 * np.maximum(carried, self.small_load)
+        return np.asarray(np.ceil((carried - noise) / self.capacity).clip(0) + 0)
 
-    def rides_of(self, path: Iterable[int]) -> tuple[Ride, ...]:
-        return tuple(self.rides[leg] for leg in path if leg not in self.nights)
+    def misfit(self, trucks: Floats, quantity: Floats, flows: Flows, loads: Floats) -> float:
+        """The largest share by which flows miss a shipment's quantity, or overfill a leg."""
+        senders = np.array([k for k, *_ in flows], np.intp)
+        sent = np.bincount(senders, [amount for *_, amount in flows], len(quantity))
+        room = np.append(self.capacity * trucks, list(self.storage.values()))
+        excess = np.append(loads[: len(trucks)], loads[list(self.storage)]) - room
+        sizes = np.maximum(np.append(quantity, room), self.small_load)
+        return float((np.append(abs(sent - quantity), excess) / sizes).max())
+
+    def by_service(self, values: Floats, least: float = 1e-7) -> dict[Service, float]:
+        return {self.rides[a][:3]: float(values[a]) for a in np.flatnonzero(abs(values) > least)}
+
+    def rides_of(self, path: Path) -> tuple[Ride, ...]:
+        if path not in self._rides_of:
+            self._rides_of[path] = tuple(self.rides[leg] for leg in path if leg not in self.nights)
+        return self._rides_of[path]
 
     def routes(self, flows: Flows) -> Routes:
         shipments = self.instance.commodities
         routes: dict[str, list[Itinerary]] = {k.id: [] for k in shipments}
         for k, path, amount in flows:
-            routes[shipments[k].id].append(Itinerary(float(f"{amount:.12g}"), self.rides_of(path)))
+            quantity = float(f"{amount * self.unit:.12g}")
+            routes[shipments[k].id].append(Itinerary(quantity, self.rides_of(path)))
         return routes
 
     def plan(self, trucks: Floats, flows: Sequence[Flows]) -> PeriodicPlan:

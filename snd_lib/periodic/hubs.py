@@ -1,4 +1,7 @@
-"""Naming the hubs that are too small for any plan. Nothing else can rule all plans out."""
+"""Finding room for all freight, or naming the hubs that are too small for any plan.
+
+Nothing else can rule all plans out.
+"""
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -10,9 +13,11 @@ from snd_lib.core.errors import IncompleteError
 from snd_lib.core.mip import Expr, Model
 from snd_lib.core.numbers import show
 from snd_lib.core.run import Run, Stopped
-from snd_lib.periodic.grid import Grid
+from snd_lib.core.tolerances import NOISE
+from snd_lib.periodic.check import told_apart
+from snd_lib.periodic.grid import TOLERATED, Flows, Grid, Path
 from snd_lib.periodic.itineraries import Itineraries
-from snd_lib.periodic.pricing import Cheapest
+from snd_lib.periodic.pricing import Cheapest, unsplit
 
 MOST_NAMED = 5
 
@@ -27,44 +32,62 @@ class Shortfall(NamedTuple):
     shipments: list[int]
 
 
-def require_room(grid: Grid, run: Run) -> None:
+def require_room(grid: Grid, run: Run) -> list[Flows]:
+    """By scenario, flows for which the hubs have room, on as many trucks as they take."""
+    prices = grid.unit_cost.copy()
+    prices[grid.services] = (grid.instance.truck_fixed_cost + grid.truck_cost) / grid.capacity
+    starts = [Cheapest(grid, prices).paths()]
+    if grid.storage:
+        prices[list(grid.storage)] += grid.days * (prices.max() or 1)
+        starts.append(Cheapest(grid, prices).paths())
     hubs = [n for n, hub in enumerate(grid.instance.nodes) if hub.storage_capacity is not None]
-    if not hubs or not _shortfall(grid, grid.quantity.max(axis=0), hubs, run):
-        return
+    most = grid.quantity.max(axis=0)
+    if not isinstance(found := _route(grid, most, hubs, starts, run), Shortfall):
+        shares = (grid.quantity / np.where(most > 0, most, 1)).tolist()
+        return [[(k, path, own[k] * x) for k, path, x in found if own[k]] for own in shares]
+    flows = []
     for s, quantity in enumerate(grid.quantity):
-        if found := _shortfall(grid, quantity, hubs, run):
+        if isinstance(found := _route(grid, quantity, hubs, starts, run), Shortfall):
             for hub in list(found.hubs):  # down to hubs of which each is part of the cause
                 others = [other for other in found.hubs if other != hub]
-                found = _shortfall(grid, quantity, others, run) or found
+                fewer = _route(grid, quantity, others, starts, run)
+                found = fewer if isinstance(fewer, Shortfall) else found
             where = f" in scenario {s + 1}" if grid.instance.scenarios else ""
             raise HubTooSmallError(_explained(grid, found, where))
+        flows.append(found)
+    return flows
 
 
-def _shortfall(grid: Grid, quantity: Floats, hubs: Collection[int], run: Run) -> Shortfall | None:
-    """The least room to add to `hubs`, with any amount at the others and trucks everywhere."""
-    model, free = Model(), np.zeros(len(grid.tail))
+def _route(
+    grid: Grid, quantity: Floats, hubs: Collection[int], starts: Sequence[dict[int, Path]], run: Run
+) -> Flows | Shortfall:
+    """Flows that fit `hubs`, or the least room to add. Other hubs and trucks have no limit."""
+    run.check("looking for room at the hubs")
+    for paths in starts:
+        loads = grid.loads(flows := unsplit(paths, quantity))
+        if all(loads[leg] <= most for leg, most in grid.storage.items()):
+            return flows
+    model, free = Model(precise=True), np.zeros(len(grid.tail))
     extra = {hub: model.var(cost=1) for hub in hubs}
 
     def room(leg: int) -> Expr | None:
         hub = grid.tail[leg] % grid.hubs
         return extra[hub] + grid.storage[leg] if leg in grid.nights and hub in extra else None
 
-    week, moving = Itineraries(model, grid, quantity, room, free), free.copy()
-    moving[grid.nights] = 1
-    start = Cheapest(grid, moving)
+    week = Itineraries(model, grid, quantity, room, free, run)
     for k, unserved in enumerate(week.unserved):
         model.set_bounds(unserved, 0, 0)
-        week.add_column(k, start.path(k))
+        week.add_column(k, starts[-1][k])
     while (solution := model.solve(run, primal=True)).outcome == "optimal":
-        if solution.objective < 1e-7 * grid.capacity:
-            return None
+        if solution.objective < TOLERATED / 10 * grid.small_load:
+            return week.flows(solution)
         prices = week.prices(solution)
         if not week.price(solution, prices)[0]:
-            full = sorted(set((grid.tail[prices > 1e-9] % grid.hubs).tolist()))
+            full = sorted(set((grid.tail[prices > NOISE] % grid.hubs).tolist()))
             stuck = [
-                k for k, row in enumerate(week.demand) if solution.dual(row) * quantity[k] > 1e-9
+                k for k, row in enumerate(week.demand) if quantity[k] and solution.dual(row) > NOISE
             ]
-            return Shortfall(solution.objective, full, stuck)
+            return Shortfall(solution.objective * grid.unit, full, stuck)
     raise Stopped
 
 
@@ -73,8 +96,8 @@ def _explained(grid: Grid, found: Shortfall, where: str) -> str:
     shipments = _listed("shipment", [grid.instance.commodities[k].id for k in found.shipments])
     if len(hubs) == 1:
         has = hubs[0].storage_capacity or 0
-        need = f"is too small for any plan{where}: it stores {show(has)}, and needs "
-        need += f"at least {show(has + found.amount)}"
+        stores, needs = told_apart(has, has + found.amount)
+        need = f"is too small for any plan{where}: it stores {stores}, and needs at least {needs}"
     else:
         need = (
             f"are too small for any plan{where}: between them, they need {show(found.amount)} more"

@@ -1,14 +1,20 @@
 """The value of perfect information and of the stochastic solution (§6.4.2)."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from snd_lib.core.errors import IncompleteError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import show
 from snd_lib.core.options import DEFAULT_GAP, Options
-from snd_lib.core.run import Run
-from snd_lib.periodic.evaluate import simulate
+from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import NOISE
+from snd_lib.periodic.check import check
+from snd_lib.periodic.evaluate import counts_of, weekly_costs
+from snd_lib.periodic.grid import Grid
 from snd_lib.periodic.instance import PeriodicInstance, mean_week, require_periodic, with_quantities
+from snd_lib.periodic.plan import PeriodicPlan
+from snd_lib.periodic.search import with_overtime
 from snd_lib.periodic.series import Series
 from snd_lib.periodic.solve import PeriodicResult
 
@@ -22,6 +28,7 @@ class Information:
     wait_and_see: a new timetable for each scenario. No plans cost less than `wait_and_see_bound`.
     stochastic: one timetable, made for all scenarios.
     mean_value: the expected cost of the timetable in `for_the_mean`, made for the mean quantities.
+        It is nan if time ran out before every scenario was routed on that timetable.
     """
 
     wait_and_see: float
@@ -61,11 +68,15 @@ class Information:
         cost = self.stochastic.objective or 1.0
 
         def share(value: float, proved: tuple[float, float]) -> str:
+            if math.isnan(value):
+                return "unknown: time ran out"
             if math.isinf(value):
                 return "unbounded: the timetable for the mean cannot serve some scenario"
             least, most = (f"{end / cost:z.1%}" for end in proved)
             within = f", proved between {least} and {most}" * (least != most)
-            return f"{show(round(value, 6) + 0.0)} ({value / cost:z.1%}{within})"
+            return (
+                f"{show(value if abs(value) > NOISE * cost else 0)} ({value / cost:z.1%}{within})"
+            )
 
         lines = {
             "wait and see": show(self.wait_and_see),
@@ -77,6 +88,7 @@ class Information:
         return "\n".join(f"{label:<14}{text}" for label, text in lines.items())
 
 
+@stop_on_interrupt()
 def information(
     instance: PeriodicInstance,
     method: str = "auto",
@@ -102,14 +114,24 @@ def information(
     stochastic = series.solve(instance, method, STOCHASTIC_SHARE, for_the_mean.plan)
     assert for_the_mean.plan is not None
     assert stochastic.plan is not None
-    hedged, found, bound = simulate(instance, stochastic.plan)["total"], 0.0, 0.0
+    mean_value = _expected_cost(instance, for_the_mean.plan, with_overtime(series.run))
+    found, bound = stochastic.objective or 0.0, 0.0
     for s, (probability, quantities) in enumerate(weeks):
+        if series.run.over:
+            break  # the other scenarios keep the stochastic plan, and a bound of 0
         week = with_quantities(instance, quantities)
+        hedged = check(week, replace(stochastic.plan, routes=[stochastic.plan.routes[s]])).total
         alone = series.attempt(week, "auto", 1 / (len(weeks) - s), stochastic.plan)
-        found += probability * min(
-            hedged.iloc[s], math.inf if alone.objective is None else alone.objective
-        )
+        if alone.objective is not None and alone.objective < hedged < math.inf:
+            found -= probability * (hedged - alone.objective)
         bound += probability * (alone.bound or 0)
-    naive = simulate(instance, for_the_mean.plan)
-    mean_value = float(naive["probability"] @ naive["total"])
-    return Information(float(found), bound, stochastic, mean_value, for_the_mean)
+    return Information(found, bound, stochastic, mean_value, for_the_mean)
+
+
+def _expected_cost(instance: PeriodicInstance, timetable: PeriodicPlan, run: Run) -> float:
+    grid = Grid(instance)
+    try:
+        rows = weekly_costs(grid, counts_of(grid, timetable), run)
+        return sum(row["probability"] * row["total"] for row in rows)
+    except Stopped:
+        return math.nan

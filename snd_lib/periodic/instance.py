@@ -161,6 +161,12 @@ class PeriodicInstance:
         return tuple(((s.probability or 1) / whole, usual | dict(s.quantities)) for s in scenarios)
 
     @cached_property
+    def truckload(self) -> float:
+        """The most that a truck can ever carry: its capacity, or the heaviest week if less."""
+        heaviest = max(sum(quantities.values()) for _, quantities in self.weeks)
+        return min(self.truck_capacity, heaviest or math.inf)
+
+    @cached_property
     def round_trip_links(self) -> tuple[Link, ...]:
         """The links that a fleet can drive week after week: those with a way back, by (5)."""
         links = [a for a in self.arcs if a.travel_time and a.travel_time < self.periods]

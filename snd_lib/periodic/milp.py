@@ -15,10 +15,9 @@ from snd_lib.periodic.cuts import Cut
 from snd_lib.periodic.fleet import add_fleet, values
 from snd_lib.periodic.grid import Grid
 from snd_lib.periodic.recourse import Recourse
-from snd_lib.periodic.search import PeriodicStep, Search
+from snd_lib.periodic.search import PeriodicStep, Search, with_overtime
 
 MOST_VARIABLES = 3_000_000
-OVERTIME = 3  # seconds, to turn the last timetable of a run that was cut off into a plan
 
 Flow = dict[tuple[int, int], Var]  # by shipment and leg: x, e or I, as the leg may be
 
@@ -31,6 +30,7 @@ def steps(
     model, z, flows = build(grid, run)
     for flow, own in zip(flows, cuts, strict=False):
         for cut in own:
+            run.check("adding cuts")
             terms = {z[a].index: factor for a, factor in cut.trucks.items()}
             for k, (leg, sign) in product(cut.group, cut.flows.items()):
                 if (k, leg) in flow:
@@ -41,7 +41,7 @@ def steps(
     start = dict(zip(z, search.trucks, strict=True)) if search.trucks.any() else None
     solution = model.solve(run, start=start)
     if solution.values is not None:
-        trucks, clock = np.round(values(solution, z)), run.overtime(OVERTIME) if run.over else run
+        trucks, clock = np.round(values(solution, z)), with_overtime(run)
         with suppress(Stopped):  # routing afresh frees the flows of the solver's tolerances
             if routed := Recourse(grid, clock).route_all(trucks):
                 search.offer(trucks, routed)
@@ -65,6 +65,7 @@ def build(grid: Grid, run: Run | None = None) -> tuple[Model, list[Var], list[Fl
     z, _ = add_fleet(model, grid)
     flows = [add_flows(model, grid, z, quantity, run) for quantity in grid.quantity]
     for probability, flow in zip(grid.probability, flows, strict=True):
+        run.check("building the model")
         model.add_cost(probability * flow_cost(grid, flow))  # (28)
     return model, z, flows
 
@@ -84,6 +85,7 @@ def add_flows(model: Model, grid: Grid, z: list[Var], quantity: Floats, run: Run
         for node, terms in net.items():
             model.add(Expr(terms) == supply.get(node, 0))  # (6)
     for leg, shares in riders.items():
+        run.check("building the model")
         if leg in grid.services:
             model.add(total(shares) <= grid.capacity * z[leg])  # (2)
         elif grid.storage.get(leg, np.inf) < quantity.sum():
@@ -91,6 +93,7 @@ def add_flows(model: Model, grid: Grid, z: list[Var], quantity: Floats, run: Run
     return flow
 
 
-def flow_cost(grid: Grid, flow: Flow) -> Expr:
-    """(29)."""
-    return Expr({x.index: c for (_, leg), x in flow.items() if (c := grid.unit_cost[leg])})
+def flow_cost(grid: Grid, flow: Flow, most: float = np.inf) -> Expr:
+    """(29), with no leg at more than `most` a unit."""
+    rates = grid.unit_cost.clip(0, most).tolist()
+    return Expr({x.index: rate for (_, leg), x in flow.items() if (rate := rates[leg])})

@@ -45,6 +45,14 @@ class Itinerary(NamedTuple):
 Routes = Mapping[str, Sequence[Itinerary]]
 
 
+def _itinerary(given: Itinerary) -> Itinerary:
+    """From plain lists too, as a file holds them."""
+    amount, rides = given
+    if type(given) is Itinerary and type(rides) is tuple and set(map(type, rides)) <= {Ride}:
+        return given
+    return Itinerary(amount, tuple(Ride(*ride) for ride in rides))
+
+
 @dataclass(frozen=True)
 class PeriodicPlan:
     """The first stage, `fleet` and `trucks`, and the second, `routes`.
@@ -60,13 +68,7 @@ class PeriodicPlan:
 
     def __post_init__(self) -> None:
         routes = tuple(
-            {
-                id: tuple(
-                    Itinerary(amount, tuple(Ride(*r) for r in rides)) for amount, rides in own
-                )
-                for id, own in week.items()
-            }
-            for week in self.routes
+            {id: tuple(map(_itinerary, own)) for id, own in week.items()} for week in self.routes
         )
         object.__setattr__(self, "routes", routes)
 

@@ -3,25 +3,29 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from random import Random
 from statistics import fmean, stdev
 from typing import NamedTuple
 
+import numpy as np
+
 from snd_lib.core.errors import InputError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import number, show, whole_number
 from snd_lib.core.options import DEFAULT_GAP, Options
 from snd_lib.core.run import Run, Stopped
 from snd_lib.periodic.evaluate import counts_of, weekly_costs
-from snd_lib.periodic.generate import VARIATION, with_scenarios
+from snd_lib.periodic.generate import VARIATION, drawn_weeks, with_scenarios
 from snd_lib.periodic.grid import Grid
 from snd_lib.periodic.instance import PeriodicInstance
+from snd_lib.periodic.search import with_overtime
 from snd_lib.periodic.series import Series
 from snd_lib.periodic.solve import PeriodicResult
 
 REPLICATIONS, FRESH, CONFIDENCE = 10, 1000, 0.95
 SOLVING_SHARE = 0.8  # of the time limit
-OVERTIME = 2  # seconds in which a run that was cut off still tries its timetable
 
 
 class Estimate(NamedTuple):
@@ -82,6 +86,7 @@ class Approximation:
         return "\n".join(f"{label:<14}{text}" for label, text in lines.items())
 
 
+@stop_on_interrupt()
 def saa(
     instance: PeriodicInstance,
     scenarios: int,
@@ -120,21 +125,22 @@ def saa(
     def sample(size: int) -> PeriodicInstance:
         return with_scenarios(instance, size, variation, random.getrandbits(48))
 
-    unseen, share = sample(fresh), candidate / (candidate + replications * scenarios)
+    fresh_seed, share = random.getrandbits(48), candidate / (candidate + replications * scenarios)
     planned = with_scenarios(instance, candidate, variation, own_seed := random.getrandbits(48))
     result = series.solve(planned, method, SOLVING_SHARE * share)
     assert result.plan is not None
     solved: list[PeriodicResult] = []
-    while len(solved) < replications and not run.interrupted:
+    while len(solved) < replications and not (solved and run.over):
         share = SOLVING_SHARE / (replications - len(solved) * SOLVING_SHARE)
         solved.append(series.attempt(sample(scenarios), method, share, result.plan))
-    grid, costs = Grid(unseen), []
-    clock = run.overtime(OVERTIME) if run.remaining < OVERTIME else run
-    with suppress(Stopped, KeyboardInterrupt):
-        for week in weekly_costs(grid, counts_of(grid, result.plan), clock):
+    grid, costs = Grid(replace(instance, scenarios=())), []
+    drawn = islice(drawn_weeks(instance, variation, fresh_seed), fresh)
+    unseen = ((1 / fresh, np.array([*week.values()]) / grid.unit) for week in drawn)
+    with suppress(Stopped):
+        for week in weekly_costs(grid, counts_of(grid, result.plan), with_overtime(run), unseen):
             costs.append(week["total"])
-    bounds = [each.bound or 0.0 for each in solved if each.status != "interrupted"]
-    lower, upper = estimate(bounds or [0], confidence), estimate(costs or [math.inf], confidence)
+    bounds = [each.bound or 0.0 for each in solved]
+    lower, upper = estimate(bounds, confidence), estimate(costs or [math.inf], confidence)
     return Approximation(lower, upper, confidence, result, tuple(solved), own_seed)
 
 

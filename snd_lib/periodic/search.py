@@ -1,8 +1,9 @@
 """What every method keeps while it runs, and the snapshots it yields."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -10,13 +11,17 @@ import numpy as np
 from snd_lib.core.arrays import Floats
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds, Step
-from snd_lib.periodic.check import certify, check
+from snd_lib.core.tolerances import NOISE, ROUNDING
+from snd_lib.periodic.check import certify
 from snd_lib.periodic.fleet import Rotations
-from snd_lib.periodic.grid import Flows, Grid
+from snd_lib.periodic.grid import TOLERATED, Flows, Grid
 from snd_lib.periodic.instance import PeriodicInstance
 from snd_lib.periodic.plan import PeriodicPlan, Ride, Service
-from snd_lib.periodic.pricing import by_express
+from snd_lib.periodic.pricing import by_express, unsplit
 from snd_lib.periodic.recourse import Recourse
+
+OVERTIME = 1.5  # seconds beyond the time limit, to finish a plan that would otherwise be lost
+ARITHMETIC = NOISE / 100  # a plan that misses a limit by less would be a plan to any solver
 
 Fate = Literal["open", "branched", "whole", "pruned"]
 
@@ -67,6 +72,11 @@ class PeriodicStep(Step[PeriodicPlan]):
         return {node.id: node for node in entries[:length]}
 
 
+def with_overtime(run: Run) -> Run:
+    """A clock that ends a little after this one."""
+    return run if math.isinf(run.remaining) else run.overtime(run.remaining + OVERTIME)
+
+
 class Search:
     """The bounds, and the timetable `trucks` of the best plan."""
 
@@ -77,10 +87,9 @@ class Search:
         self.counts: dict[str, int] = {}
         self.log: list[TreeNode] = []
         self._iteration = 0
+        self._needs_tolerance = False
         paths = by_express(grid)
-        flows = [[(k, path, q[k]) for k, path in paths.items() if q[k]] for q in grid.quantity]
-        if check(grid.instance, grid.plan(self.trucks, flows)):
-            self.offer(self.trucks, flows)
+        self.offer(self.trucks, [unsplit(paths, quantity) for quantity in grid.quantity])
 
     @cached_property
     def recourse(self) -> Recourse:
@@ -97,29 +106,39 @@ class Search:
     @property
     def cutoff(self) -> float:
         """A part of the search whose bound reaches this need not be explored."""
-        return self.bounds.upper * (1 - max(self.run.options.gap, 1e-8))
+        return self.bounds.upper * (1 - max(self.run.options.gap, ROUNDING / 10))
 
     def prove(self, lower: float) -> None:
-        self.bounds = self.bounds.tightened(lower)
+        """A solver may count as real the noise by which the best plan overfills a truck."""
+        most = self.bounds.upper if self._needs_tolerance else math.inf
+        self.bounds = self.bounds.tightened(min(lower, most))
 
     def offer(self, trucks: Floats, flows: Sequence[Flows]) -> bool:
-        """Keep a plan if it is the cheapest so far, once the checker has passed it."""
+        """Keep a plan if its freight fits and it is the cheapest so far, once it is checked."""
         grid, trucks = self.grid, np.round(trucks)
-        freight = grid.probability @ [grid.unit_cost @ grid.loads(week) for week in flows]
-        if grid.design_cost(trucks) + freight >= self.bounds.upper * (1 - 1e-9):
-            return False
+        cost, misfit = grid.design_cost(trucks), 0.0
+        for probability, quantity, week in zip(grid.probability, grid.quantity, flows, strict=True):
+            loads = grid.loads(week)
+            cost += probability * (grid.unit_cost @ loads)
+            misfit = max(misfit, grid.misfit(trucks, quantity, week, loads))
+            if misfit > TOLERATED or cost >= self.bounds.upper * (1 - NOISE):
+                return False
+        if misfit > ARITHMETIC and cost < self.bounds.lower * (1 - ROUNDING):
+            return False  # a solver has counted this much noise as real, and its proof stands
         plan = certify(grid.instance, grid.plan(trucks, flows))
         self.bounds, self.trucks = self.bounds.tightened(plan=plan), trucks
+        self._needs_tolerance = misfit > ARITHMETIC
         return True
+
+    def offer_flows(self, flows: Sequence[Flows], run: Run) -> bool:
+        """Offer these flows, on the cheapest timetable that carries them."""
+        loads = reduce(np.maximum, map(self.grid.loads, flows))
+        return self.offer(self.rotations.covering(self.grid.trucks_for(loads), run), flows)
 
     def try_timetable(self, trucks: Floats) -> bool:
         """Route every scenario on these trucks, drop any that prove needless, and offer that."""
-        trucks = np.round(trucks)
-        if (flows := self.recourse.route_all(trucks)) is None:
-            return False
-        loads = np.max([self.grid.loads(week)[: len(trucks)] for week in flows], axis=0)
-        needed = self.rotations.covering(np.ceil(loads / self.grid.capacity - 1e-7), self.run)
-        return self.offer(needed, flows)
+        flows = self.recourse.route_all(np.round(trucks))
+        return flows is not None and self.offer_flows(flows, self.run)
 
     def round(self, relaxed: Floats) -> bool:
         """The primal heuristic: keep the trucks that are over half full, or failing that all."""

@@ -59,8 +59,12 @@ def minimum_cuts(point: Point, run: Run) -> Iterator[Cut]:
             yield min(both, key=lambda cut: len(cut.flows) + len(cut.trucks))
 
 
-def strongest(cuts: Iterable[Cut], point: Point, most: int) -> list[Cut]:
-    return nlargest(most, cuts, key=lambda cut: cut.violation(point))
+def strongest(cuts: Iterable[Cut], point: Point, most: int, run: Run) -> list[Cut]:
+    def violation(cut: Cut) -> float:
+        run.check("looking for cuts")
+        return cut.violation(point)
+
+    return nlargest(most, cuts, key=violation)
 
 
 def _groups(point: Point) -> list[list[int]]:

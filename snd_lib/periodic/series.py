@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from snd_lib.core.errors import SolverError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run
 from snd_lib.periodic.evaluate import Timetable
@@ -13,7 +14,7 @@ from snd_lib.periodic.solve import PeriodicResult, conclude, prepare
 
 
 class Series:
-    """Each solve gets a `share` of the time that is left. An interrupt leaves none for the rest."""
+    """Each solve gets a `share` of the time that is left. An interrupt ends them all."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -22,6 +23,7 @@ class Series:
         left = self.run.remaining
         return asdict(self.run.options) | {"time_limit": None if math.isinf(left) else share * left}
 
+    @stop_on_interrupt()
     def attempt(
         self,
         instance: PeriodicInstance,
@@ -29,10 +31,8 @@ class Series:
         share: float = 1,
         start: Timetable | None = None,
     ) -> PeriodicResult:
-        part = Run(Options(**self.options(share)), interrupted=self.run.interrupted)
-        result = conclude(prepare(instance, method, part), method, start)
-        self.run.interrupted = part.interrupted
-        return result
+        part = Run(Options(**self.options(share)))
+        return conclude(prepare(instance, method, part), method, start)
 
     def solve(
         self,

@@ -15,7 +15,7 @@ from snd_lib.periodic.grid import Grid
 from snd_lib.periodic.hubs import require_room
 from snd_lib.periodic.instance import PeriodicInstance, require_periodic
 from snd_lib.periodic.plan import PeriodicPlan
-from snd_lib.periodic.search import PeriodicStep, Search
+from snd_lib.periodic.search import PeriodicStep, Search, with_overtime
 
 ALGORITHMS = {
     "cuts": loop.steps,
@@ -93,7 +93,8 @@ def conclude(search: Search, method: str, start: Timetable | None = None) -> Per
 def _work(search: Search, method: str, start: Timetable | None) -> Iterator[PeriodicStep]:
     trucks = None if start is None else counts_of(search.grid, start)
     if search.bounds.best is None:
-        require_room(search.grid, search.run)
+        clock = with_overtime(search.run)
+        search.offer_flows(require_room(search.grid, clock), clock)
     if trucks is not None:
         search.try_timetable(trucks)
     yield from ALGORITHMS[AUTO if method == "auto" else method](search)
@@ -101,7 +102,7 @@ def _work(search: Search, method: str, start: Timetable | None) -> Iterator[Peri
 
 def _notable(search: Search, steps: Iterator[PeriodicStep]) -> Iterator[PeriodicStep]:
     """The steps that move a bound, and a last one, even when the run is cut off between two."""
-    shown = search.bounds
+    shown = first = search.bounds
     try:
         for step in steps:
             if step.bounds.upper < shown.upper or step.bounds.lower > shown.lower * (1 + NOTABLE):
@@ -110,6 +111,6 @@ def _notable(search: Search, steps: Iterator[PeriodicStep]) -> Iterator[Periodic
     except Stopped:
         pass
     except KeyboardInterrupt:
-        search.run.interrupted = True
-    if shown != search.bounds or search.bounds.upper == 0:
+        search.run.interrupt()
+    if shown != search.bounds or (shown is first and (search.closed or not search.run.over)):
         yield search.step("The search has ended.")

@@ -7,16 +7,20 @@ from heapq import heappop, heappush
 import numpy as np
 
 from snd_lib.core.arrays import Floats
+from snd_lib.core.tolerances import NOISE
 from snd_lib.periodic.fleet import fractional
+from snd_lib.periodic.grid import Index
 from snd_lib.periodic.master import Master, Round
 from snd_lib.periodic.search import Fate, PeriodicStep, PricedColumn, Search, TreeNode
+
+SLIVER = 1e-12  # of a truck: a smaller fraction is the noise of arithmetic
 
 Limit = tuple[int, float, float]  # a service or, after them, the fleet; its least and most trucks
 
 
 def steps(search: Search, master: Master | None = None) -> Iterator[PeriodicStep]:
     """One step for each round of pricing, and one for each node's fate."""
-    master = master or Master.from_express(search.grid, search.run)
+    master = master or Master.from_express(search.grid, search.run, exact=True)
     tree = Tree(search)
     while tree.open and not search.closed:
         node, lower, upper = tree.pop()
@@ -28,8 +32,7 @@ def steps(search: Search, master: Master | None = None) -> Iterator[PeriodicStep
             yield _priced(search, master, node, last)
         if last is None or node.bound >= search.cutoff:
             event = tree.close(node._replace(bound=node.bound if last else math.inf), "pruned")
-        elif not len(fractional(last.trucks)):
-            search.offer(last.trucks, master.flows(last.solution))
+        elif _gives_a_plan(search, master, last):
             event = tree.close(node, "whole")
         else:
             if tree.wants_heuristic:
@@ -38,6 +41,22 @@ def steps(search: Search, master: Master | None = None) -> Iterator[PeriodicStep
                 node, np.append(last.trucks, last.solution[master.size]), lower, upper
             )
         yield search.step(event, last.trucks if last else 0 * search.trucks, node=node.id)
+
+
+def _gives_a_plan(search: Search, master: Master, last: Round) -> bool:
+    """Whether the trucks are whole. Nearly whole ones count if rounding them costs nothing."""
+    if len(fractional(last.trucks)):
+        return False
+    if not search.offer(last.trucks, master.flows(last.solution)) and last.bound < search.cutoff:
+        search.try_timetable(last.trucks)
+    return last.bound >= search.cutoff or not len(fractional(last.trucks, SLIVER))
+
+
+def _candidates(trucks: Floats) -> Index:
+    """What to branch on: clear fractions, or else the largest sliver of a truck."""
+    if len(options := fractional(trucks)):
+        return options
+    return np.argsort(abs(trucks - trucks.round())[:-1])[-1:]
 
 
 class Tree:
@@ -78,9 +97,7 @@ class Tree:
         self._prove()
         if fate == "whole":
             return f"Node {node.id} has whole trucks."
-        why = (
-            "Its trucks cannot rotate" if node.bound == math.inf else "It cannot beat the best plan"
-        )
+        why = "It allows no plan" if node.bound == math.inf else "It cannot beat the best plan"
         return f"Node {node.id} is pruned. {why}."
 
     def branch(self, node: TreeNode, trucks: Floats, lower: Floats, upper: Floats) -> str:
@@ -89,8 +106,9 @@ class Tree:
         A service's promise is how far branching on it has lifted the bound before (pseudo-costs).
         """
         self._record(node, "branched")
-        options = fractional(trucks := trucks.clip(lower, upper))
-        typical = (self._rises.sum() + 1e-6) / (self._trials.sum() + 1)
+        options = _candidates(trucks := trucks.clip(lower, upper))
+        least = NOISE * self.search.grid.trip_cost
+        typical = (self._rises.sum() + least) / (self._trials.sum() + 1)
         rate = (self._rises[:, options] + typical) / (self._trials[:, options] + 1)
         part = trucks[options] % 1
         a = int(options[np.argmax(rate[0] * part * rate[1] * (1 - part))])
@@ -127,11 +145,15 @@ def _priced(search: Search, master: Master, node: TreeNode, last: Round) -> Peri
     grid = search.grid
     search.counts["columns"] = sum(len(week.columns) for week in master.weeks)
     shipments, count = grid.instance.commodities, len(last.columns)
+    noise = NOISE * grid.trip_cost / grid.capacity / grid.unit
     return search.step(
         f"Node {node.id}: pricing adds {count or 'no'} itinerar{'y' if count == 1 else 'ies'}.",
         last.trucks,
         relaxed=last.solution.objective,
-        prices=grid.by_service(last.prices[grid.services]),
-        columns=[PricedColumn(shipments[k].id, grid.rides_of(p), r) for k, p, r in last.columns],
+        prices=grid.by_service(last.prices[grid.services] / grid.unit, noise),
+        columns=[
+            PricedColumn(shipments[k].id, grid.rides_of(path), reduced / grid.unit)
+            for k, path, reduced in last.columns
+        ],
         node=node.id,
     )

@@ -21,13 +21,12 @@ def flipped_cuts(
     landscape, seen = _Landscape(point), set()
     parents = [cut for cut in binding if cut.side is not None]
     for _ in range(starts):
-        run.check("looking for cuts")
         if parents and random.random() < 0.6:
             one, other = random.integers(len(parents), size=2)
             start = landscape.mixed(parents[one], parents[other], random)
         else:
             start = landscape.guess(random)
-        filled, group, side = landscape.descend(*start)
+        filled, group, side = landscape.descend(*start, run)
         if filled < 1 - LEAST_VIOLATION and (key := round(filled, 7)) not in seen:
             seen.add(key)
             yield cut_set(point, np.flatnonzero(group).tolist(), side > 0)
@@ -69,13 +68,14 @@ class _Landscape:
         group[flipped] = 1 - group[flipped]
         return group, one.side.astype(float)
 
-    def descend(self, group: Floats, side: Floats) -> tuple[float, Floats, Floats]:
+    def descend(self, group: Floats, side: Floats, run: Run) -> tuple[float, Floats, Floats]:
         """A local minimum of how far the cut-set is filled. Below 1 it is violated."""
         best, moved = np.inf, True
         while moved:
             moved = False
             for vector, moves in ((group, self._shipments), (side, self._nodes)):
                 while True:
+                    run.check("looking for cuts")
                     candidates, filled = moves(group, side)
                     if not len(filled) or filled.min() > best - 1e-6:
                         break

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from snd_lib.core.tolerances import ROUNDING
 from snd_lib.periodic import milp, tree
 from snd_lib.periodic.fast.improve import Improver
 from snd_lib.periodic.fast.root import strengthen
@@ -33,13 +34,14 @@ def steps(search: Search) -> Iterator[PeriodicStep]:
     seconds = ROOT_SHARE * run.remaining
     master, root = yield from strengthen(search, master, root, seconds)
     cuts = [week.binding(root.solution) for week in master.weeks]
+    least = master.least_with_a_truck(root) if size <= milp.MOST_VARIABLES else None
     yield from Improver(search, master, root).steps(size / VARIABLES_PER_FAILURE)
     if search.closed:
         return
-    if size > milp.MOST_VARIABLES:
-        yield from tree.steps(search, master)
-    else:  # a service whose first truck costs more than the gap is in no better plan
-        idle = (root.reduced > search.bounds.upper - root.bound + 1e-6) & (search.trucks == 0)
+    if least is None:
+        yield from tree.steps(search, master.slimmed(root, exact=True))
+    else:
+        idle = (least > search.bounds.upper * (1 + ROUNDING)) & (search.trucks == 0)
         yield from milp.steps(search, cuts, np.flatnonzero(idle).tolist())
 
 

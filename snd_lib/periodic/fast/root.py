@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Generator
+from itertools import chain
 
 import numpy as np
 
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.run import SEED, Run
 from snd_lib.periodic.fast.flips import flipped_cuts
@@ -23,6 +25,7 @@ SLIM_EVERY = 3
 LEAST_RISE = 3e-4  # of the bound in three rounds
 
 
+@stop_on_interrupt()
 def root_bound(instance: PeriodicInstance, solver: str = "auto") -> float:
     """What the relaxation proves with the cuts, before any branching."""
     search = Search(Grid(instance), Run(Options(gap=0, solver=solver)))
@@ -47,8 +50,8 @@ def strengthen(
             if len(bounds) > 2:
                 binding, own = week.binding(last.solution), starts // len(master.weeks)
                 cuts += flipped_cuts(point, binding, own, random, search.run)
-            cuts = strongest(cuts, point, CUTS_PER_SHIPMENT * len(point.x))
-            for cut in (*linking_cuts(point), *cuts):
+            cuts = strongest(cuts, point, CUTS_PER_SHIPMENT * len(point.x), search.run)
+            for cut in chain(linking_cuts(point), cuts):
                 week.add_cut(cut, master.z)
         last = master.relaxation()
         bounds.append(last.bound)
