@@ -84,7 +84,10 @@ class Scip:
         while not stop and (left := deadline - (began := time.perf_counter())) > 0:
             lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(SLICE, left))
             lp.setIntParam(SCIP_LPPARAM.TIMING, 2)  # by the wall clock
-            objective = lp.solve(dual=not request.primal)
+            try:
+                objective = lp.solve(dual=not request.primal)
+            except Exception:  # SoPlex gives up on numbers that SCIP itself can handle
+                return None
             if lp.isOptimal():
                 vectors = (lp.getPrimal(), lp.getDual(), lp.getRedcost())
                 values, duals, reduced = (np.array(vector, dtype=float) for vector in vectors)
