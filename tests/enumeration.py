@@ -6,6 +6,7 @@ It uses the instance's raw fields and nothing else from the library.
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import permutations
 from random import Random
 
@@ -24,8 +25,10 @@ KINDS = (
 )
 
 
+@cache
 def exactly(value):
-    return Fraction(str(value))
+    """The ratio that a float stands for, such as 1/10 or 20/3."""
+    return Fraction(value).limit_denominator(10**10)
 
 
 def timed_routes(instance, k, tick):
@@ -59,6 +62,14 @@ def timed_routes(instance, k, tick):
     return sorted(found, key=lambda route: route[0])
 
 
+def whole_loads(instance):
+    """The quantities and the capacities, in a unit that makes them whole numbers."""
+    quantities = [exactly(k.quantity) for k in instance.commodities]
+    capacities = [exactly(arc.capacity) for arc in instance.arcs]
+    scale = math.lcm(*(load.denominator for load in quantities + capacities))
+    return [int(q * scale) for q in quantities], [int(u * scale) for u in capacities]
+
+
 def optimum(instance, tick=1):
     """The least cost over all plans that depart on multiples of `tick`."""
     options = [timed_routes(instance, k, exactly(tick)) for k in instance.commodities]
@@ -67,9 +78,10 @@ def optimum(instance, tick=1):
     least_after = [sum(routes[0][0] for routes in options[n:]) for n in range(len(options) + 1)]
     best = math.inf
 
-    def fixed(a, hundredths):
-        arc = instance.arcs[a]
-        return arc.fixed_cost * -(-hundredths // (100 * arc.capacity))
+    quantities, capacities = whole_loads(instance)
+
+    def fixed(a, load):
+        return instance.arcs[a].fixed_cost * -(-load // capacities[a])
 
     def choose(n, loads, cost):
         nonlocal best
@@ -78,7 +90,7 @@ def optimum(instance, tick=1):
         if n == len(options):
             best = cost
             return
-        quantity = round(100 * instance.commodities[n].quantity)
+        quantity = quantities[n]
         for own_cost, legs in options[n]:
             after = {leg: loads.get(leg, 0) + quantity for leg in legs}
             added = sum(fixed(a, after[a, t]) - fixed(a, loads.get((a, t), 0)) for a, t in legs)

@@ -1,17 +1,17 @@
 """Robust optima of tiny instances: every path, every grouping, every corner of the budget.
 
-It uses the instance's raw fields and nothing else from the library.
+It uses the instance's raw fields and nothing else from the library, and computes exactly.
 """
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from itertools import combinations, pairwise, product
 from random import Random
+from statistics import fmean
 
 import networkx as nx
-import numpy as np
-from enumeration import exactly, tiny
-from scipy.optimize import linprog
+from enumeration import exactly, tiny, whole_loads
 
 
 def uncertain(kind, seed):
@@ -43,57 +43,107 @@ def designs(instance):
     """Each (transport cost, paths, trucks) that is on time if nothing deviates, cheapest first."""
     arcs = {(a.origin, a.destination): a for a in instance.arcs}
     graph, found = nx.DiGraph(list(arcs)), []
+    quantities, capacities = whole_loads(instance)
+    capacity = dict(zip(arcs, capacities, strict=True))
     options = [
         [
             list(pairwise(path))
             for path in nx.all_simple_paths(graph, k.origin, k.destination)
-            if sum(arcs[e].travel_time for e in pairwise(path)) <= k.due - k.release + 1e-9
+            if sum(exactly(arcs[e].travel_time) for e in pairwise(path))
+            <= exactly(k.due) - exactly(k.release)
         ]
         for k in instance.commodities
     ]
     for paths in product(*options):
         users = {e: [n for n, p in enumerate(paths) if e in p] for path in paths for e in path}
+        flow = sum(
+            k.quantity * k.unit_costs.get(e, arcs[e].unit_cost)
+            for k, path in zip(instance.commodities, paths, strict=True)
+            for e in path
+        )
         for groups in product(*map(partitions, users.values())):
             trucks = [(e, part) for e, parts in zip(users, groups, strict=True) for part in parts]
-            cost = 0
-            for ends, riders in trucks:
-                arc, ks = arcs[ends], [instance.commodities[n] for n in riders]
-                load = sum(exactly(k.quantity) for k in ks) / exactly(arc.capacity)
-                cost += arc.fixed_cost * math.ceil(load)
-                cost += sum(k.quantity * k.unit_costs.get(ends, arc.unit_cost) for k in ks)
-            found.append((cost, paths, trucks))
+            fixed = sum(
+                arcs[e].fixed_cost * -(-sum(quantities[n] for n in riders) // capacity[e])
+                for e, riders in trucks
+            )
+            found.append((flow + fixed, paths, trucks))
     for cost, paths, trucks in sorted(found, key=lambda design: design[0]):
-        if second_stage(instance, paths, trucks, [0] * len(trucks), strict=True) < math.inf:
+        if Timing(instance, paths, trucks).on_time([0] * len(trucks)):
             yield cost, paths, trucks
 
 
-def second_stage(instance, paths, trucks, scenario, strict=False):
-    """Variables: a departure per truck, then a lateness per commodity."""
-    arcs = {(a.origin, a.destination): a for a in instance.arcs}
-    time = [
-        arcs[e].travel_time + d * arcs[e].deviation
-        for (e, _), d in zip(trucks, scenario, strict=True)
-    ]
-    unit = np.eye(len(trucks) + len(paths))
-    waits, cost, constant = [], 0, 0
-    for n, (k, path) in enumerate(zip(instance.commodities, paths, strict=True)):
-        rates = {node.id: node.holding_cost for node in instance.nodes}
-        rates[k.destination] *= instance.hold_at_destination
-        rates |= k.holding_costs
-        rides = [
-            next(r for r, (e, ks) in enumerate(trucks) if e == leg and n in ks) for leg in path
+class Timing:
+    """The second stage of one design. Its dual is a least-cost flow, solved in whole numbers."""
+
+    def __init__(self, instance, paths, trucks):
+        arcs = {(a.origin, a.destination): a for a in instance.arcs}
+        self.arcs, self.trips = [arcs[e] for e, _ in trucks], []
+        truck = {(n, e): r for r, (e, riders) in enumerate(trucks) for n in riders}
+        for n, (k, path) in enumerate(zip(instance.commodities, paths, strict=True)):
+            rates = {node.id: node.holding_cost for node in instance.nodes}
+            rates[k.destination] *= instance.hold_at_destination
+            rates |= k.holding_costs
+            stops = [k.origin] + [j for _, j in path]
+            paid = [exactly(k.quantity) * exactly(rates[stop]) for stop in stops]
+            self.trips.append((k, [truck[n, e] for e in path], paid))
+
+    def travel(self, scenario):
+        return [
+            exactly(a.travel_time) + (delta and exactly(delta) * exactly(a.deviation))
+            for a, delta in zip(self.arcs, scenario, strict=True)
         ]
-        arrivals = [(0, k.release)] + [(unit[r], time[r]) for r in rides]
-        departures = [(unit[r], 0) for r in rides] + [(unit[len(trucks) + n], k.due)]
-        stops = [k.origin] + [j for _, j in path]
-        for stop, (a, a0), (d, d0) in zip(stops, arrivals, departures, strict=True):
-            waits.append((d - a, d0 - a0))
-            cost = cost + k.quantity * rates[stop] * (d - a)
-            constant += k.quantity * rates[stop] * (d0 - a0)
-        cost = cost + k.late_penalty * unit[len(trucks) + n]
-    bounds = [(0, None)] * len(trucks) + [(0, 0 if strict else None)] * len(paths)
-    answer = linprog(cost, [-row for row, _ in waits], [c for _, c in waits], bounds=bounds)
-    return answer.fun + constant if answer.success else math.inf
+
+    def on_time(self, scenario):
+        """Push departures later until everyone is aboard, or until someone is late."""
+        travel, leaves, moved = self.travel(scenario), [0] * len(scenario), True
+        while moved:
+            moved = False
+            for k, rides, _ in self.trips:
+                ready = exactly(k.release)
+                for r in rides:
+                    if ready > leaves[r]:
+                        leaves[r], moved = ready, True
+                    ready = leaves[r] + travel[r]
+                if ready > exactly(k.due):
+                    return False
+        return True
+
+    def cost(self, scenario, strict=False):
+        if strict and not self.on_time(scenario):
+            return math.inf
+        travel, constant = self.travel(scenario), 0
+        demand, links = [0] * len(travel), []
+        clock = len(travel)  # the node that stands for time 0
+        for k, rides, rates in self.trips:
+            release, due = exactly(k.release), exactly(k.due)
+            constant += rates[-1] * due - rates[0] * release
+            for r, (before, after) in zip(rides, pairwise(rates), strict=True):
+                demand[r] += before - after
+                constant -= after * travel[r]
+            most = None if strict else exactly(k.late_penalty) + rates[-1]
+            links += [
+                (clock, rides[0], release, None),
+                (rides[-1], clock, travel[rides[-1]] - due, most),
+            ]
+            links += [(r, s, travel[r], None) for r, s in pairwise(rides)]
+        return float(constant + _most_gain([*demand, -sum(demand)], links))
+
+
+def _most_gain(demand, links):
+    """Of a flow over (tail, head, gain, capacity) links, where a capacity may be None."""
+    volume = math.lcm(*(v.denominator for v in demand + [link[3] or 0 for link in links]))
+    time = math.lcm(*(link[2].denominator for link in links))
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from((n, {"demand": int(v * volume)}) for n, v in enumerate(demand))
+    for tail, head, gain, most in links:
+        limit = {} if most is None else {"capacity": int(most * volume)}
+        graph.add_edge(tail, head, weight=-int(gain * time), **limit)
+    return Fraction(-nx.network_simplex(graph)[0], volume * time)
+
+
+def second_stage(instance, paths, trucks, scenario, strict=False):
+    return Timing(instance, paths, trucks).cost(scenario, strict)
 
 
 def corners(count, budget):
@@ -107,9 +157,9 @@ def corners(count, budget):
 
 
 def worst(instance, paths, trucks, budget, strict=False, enough=math.inf):
-    most = 0
+    most, timing = 0, Timing(instance, paths, trucks)
     for corner in corners(len(trucks), budget):
-        most = max(most, second_stage(instance, paths, trucks, corner, strict))
+        most = max(most, timing.cost(corner, strict))
         if most >= enough:
             break
     return most
@@ -121,4 +171,15 @@ def robust_optimum(instance, budget, strict=False):
         if cost >= best:
             break
         best = min(best, cost + worst(instance, paths, trucks, budget, strict, best - cost))
+    return best
+
+
+def stochastic_optimum(instance, draws):
+    """`draws(a, k)` gives the sample of a truck on arc a whose first rider is commodity k."""
+    position, best = {(a.origin, a.destination): n for n, a in enumerate(instance.arcs)}, math.inf
+    for cost, paths, trucks in designs(instance):
+        if cost >= best:
+            break
+        scenarios = zip(*(draws(position[e], min(riders)) for e, riders in trucks), strict=True)
+        best = min(best, cost + fmean(map(Timing(instance, paths, trucks).cost, scenarios)))
     return best

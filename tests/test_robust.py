@@ -1,11 +1,10 @@
 """The robust and stochastic methods against known optima and against enumeration."""
 
 import math
-from statistics import fmean
 
 import pytest
 from enumeration import KINDS
-from robust_enumeration import designs, robust_optimum, second_stage, uncertain, worst
+from robust_enumeration import robust_optimum, stochastic_optimum, uncertain, worst
 from test_optima import CASES, OPTIMA
 
 import snd_lib as snd
@@ -66,15 +65,8 @@ def test_the_adversary_and_the_checker_find_the_worst_corner(kind, seed, solver)
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_stochastic_model_agrees_with_enumeration(kind, seed):
-    instance, expected = uncertain(kind, seed), math.inf
-    sample = stochastic.Sample(Problem(instance, 0), 4, seed)
-    arc = {a.ends: n for n, a in enumerate(instance.arcs)}
-    for cost, paths, trucks in designs(instance):
-        if cost >= expected:
-            break
-        scenarios = zip(*(sample.draws(arc[e], min(ks)) for e, ks in trucks), strict=True)
-        mean = fmean(second_stage(instance, paths, trucks, s) for s in scenarios)
-        expected = min(expected, cost + mean)
+    instance = uncertain(kind, seed)
+    expected = stochastic_optimum(instance, stochastic.Sample(Problem(instance, 0), 4, seed).draws)
     assert_proved(travel_times.solve_stochastic(instance, 4, seed=seed, gap=0), expected)
 
 

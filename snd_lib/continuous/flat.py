@@ -49,6 +49,12 @@ class FlatSolution:
             self.paths, self.consolidations[:r] + self.consolidations[r + 1 :] + alone
         )
 
+    def rerouted(self, k: int, path: Sequence[int]) -> FlatSolution:
+        """The same solution, with commodity k travelling alone on another path."""
+        routes = [[(self.consolidations[r].arc, r) for r in rides] for rides in self.rides]
+        routes[k] = [(a, -1) for a in path]
+        return FlatSolution.grouped(routes)
+
 
 def follow(ticks: Ticks, k: int, arcs: Iterable[int]) -> list[int]:
     """Commodity k's path among `arcs`, which leave each terminal at most once."""

@@ -49,10 +49,8 @@ def best_times(ticks: Ticks, flat: FlatSolution, run: Run) -> list[int]:
     if isinstance(times, Obstacle):
         raise SolverError("A computed plan cannot be timed, which is a fault in the kit.")
     if ticks.has_holding:
-        clock = _at_least_overtime(run)
         with suppress(Stopped):
-            times = cheapest_times(ticks, flat, clock)
-        run.interrupted |= clock.interrupted
+            times = cheapest_times(ticks, flat, _at_least_overtime(run))
     return times
 
 

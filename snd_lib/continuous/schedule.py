@@ -6,6 +6,7 @@ from itertools import pairwise
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.continuous.timing import Obstacle, cheapest_times, earliest_times, timed_plan
 from snd_lib.core.errors import InputError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run
 from snd_lib.network.check import certify
@@ -14,6 +15,7 @@ from snd_lib.network.plan import Plan
 from snd_lib.network.ticks import Ticks
 
 
+@stop_on_interrupt()
 def schedule(
     instance: Instance,
     paths: Mapping[str, Sequence[str]],

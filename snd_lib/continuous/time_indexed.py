@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from snd_lib.continuous.design import Design, build_design, refuse_if_too_large, route_among
 from snd_lib.core.drain import Infeasible
+from snd_lib.core.numbers import fraction
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds, Step
 from snd_lib.network.check import certify
@@ -65,13 +66,16 @@ def size(ticks: Ticks) -> int:
 def _charge_waiting(design: Design, k: int) -> None:
     """(2.7) with the unrounded data, so that the objective is the plan's true cost."""
     ticks = design.network.ticks
-    unit, zero = float(ticks.unit), float(ticks.zero)
     commodity, arcs = ticks.instance.commodities[k], ticks.instance.arcs
+    travel = {a: float(fraction(arcs[a].travel_time) / ticks.unit) for a in ticks.windows(k)}
+    release, due = (
+        (fraction(t) - ticks.zero) / ticks.unit for t in (commodity.release, commodity.due)
+    )
     waits = design.waiting(
         k,
         leaves=lambda arc: arc.depart,
-        arrives=lambda arc: arc.depart + arcs[arc.arc].travel_time / unit,
-        window=((commodity.release - zero) / unit, (commodity.due - zero) / unit),
+        arrives=lambda arc: arc.depart + travel[arc.arc],
+        window=(float(release), float(due)),
     )
     for i, wait in waits.items():
         design.model.add_cost(ticks.holding[k][i] * wait)

@@ -75,11 +75,7 @@ def cheapest_times(ticks: Ticks, flat: FlatSolution, run: Run) -> list[int]:
         gaps.update(zip(pairwise(rides), (ticks.travel[a] for a in path), strict=False))
 
     model = Model()
-    steepest = max(map(abs, slope)) or 1.0  # per-tick costs can fall below a solver's tolerance
-    depart = [
-        model.var(lower=earliest[r], upper=latest[r], cost=1e3 * slope[r] / steepest)
-        for r in range(count)
-    ]
+    depart = [model.var(lower=earliest[r], upper=latest[r], cost=slope[r]) for r in range(count)]
     for (r, s), travel in gaps.items():
         model.add(depart[s] - depart[r] >= travel)  # (2.13)
     solution = model.solve(run)

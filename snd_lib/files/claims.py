@@ -9,6 +9,7 @@ from snd_lib import adaptability
 from snd_lib.adaptability.recipe import RECIPE as MENU_RECIPE
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.numbers import number
+from snd_lib.core.tolerances import NOISE, ROUNDING
 from snd_lib.files.instance_tables import AnyInstance
 from snd_lib.files.plans import AnyPlan, finite, parse_plan, with_departures
 from snd_lib.files.stamps import read_time
@@ -112,8 +113,10 @@ def audit(instance: AnyInstance, claim: Claim) -> Verdict:
     if not verdict.ok:
         return verdict
     cost, faults = verdict.total, []
-    if claim.objective is not None and not math.isclose(claim.objective, cost, rel_tol=1e-7):
+    parts = sum(map(abs, verdict.costs.values()))  # the measure of noise, if they cancel
+    allowed = ROUNDING * abs(cost) + NOISE * parts
+    if claim.objective is not None and abs(claim.objective - cost) > allowed:
         faults.append(f"The result claims a cost of {claim.objective}, but the plan costs {cost}.")
-    if claim.bound is not None and claim.bound > cost + 1e-7 * abs(cost):
+    if claim.bound is not None and claim.bound > cost + allowed:
         faults.append(f"The result claims a bound of {claim.bound}, above the plan's cost {cost}.")
     return replace(verdict, violations=tuple(faults))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 MOST_TICKS = 10**9  # in the horizon. Beyond this, a solver's tolerances blur neighbouring instants.
 MOST_EXACT_TICKS = 10**15  # since time 0. A float holds 15 decimal digits exactly.
 MOST_GUESSED_TICKS = 10**8  # any number at all is within noise of a much finer grid
-CLOCK_DIVISIONS = (1, 60, 1440, 3600, 86400)  # minutes and seconds, in an hour and in a day
+CLOCK_DIVISIONS = (1, 3, 60, 1440, 3600, 86400)  # thirds, minutes and seconds of hours and days
 DAYS_A_WEEK = 7
 LONGEST_TRIP = 100  # usual travel times. A due time far beyond this says nothing about noise.
 _FIELDS = {"arcs": ("travel_time",), "commodities": ("release", "due", "max_release")}

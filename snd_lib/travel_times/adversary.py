@@ -14,10 +14,13 @@ from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Expr, Model, Var, total
 from snd_lib.core.run import Run, Stopped
+from snd_lib.travel_times.lateness import forced_lateness
 from snd_lib.travel_times.problem import Problem
 
-GAP = 1e-8
-PUNCTUAL = 1e-6  # ticks of lateness that count as none
+GAP = 1e-9
+# In the model, the smallest rate is at least LEAST_RATE, unless the largest would pass MOST_RATE.
+LEAST_RATE, MOST_RATE = 1e-3, 1e6
+WIDE_RANGE = 1e5  # of rates, beyond which a solver's usual tolerance hides the small ones
 
 
 class Attack(NamedTuple):
@@ -28,25 +31,25 @@ class Attack(NamedTuple):
 
 
 def attack(problem: Problem, flat: FlatSolution, run: Run) -> Attack:
-    ticks = problem.ticks
-    if problem.strict:
-        free = [[0.0] * len(ticks.terminals)] * len(ticks.commodities)
-        lateness = _maximise(problem, flat, free, [1.0] * len(free), run)
-        if lateness.cost > PUNCTUAL:
-            return lateness._replace(cost=math.inf)
-    return _maximise(problem, flat, ticks.holding, problem.penalty, run)
+    """The worst case of a flat solution that is on time if nothing deviates.
+
+    Each big-M grows with the penalties. For a commodity that cannot be forced to be late, every
+    penalty that deters it gives the same costs, so the model gets a small one.
+    """
+    late = forced_lateness(problem, flat)
+    if problem.strict and late:
+        return Attack(math.inf, next(iter(late.values())))
+    penalty = [g if k in late else min(g, problem.deterrent) for k, g in enumerate(problem.penalty)]
+    return _maximise(problem, flat, penalty, run)
 
 
-def _maximise(
-    problem: Problem,
-    flat: FlatSolution,
-    holding: Sequence[Sequence[float]],
-    penalty: Sequence[float],
-    run: Run,
-) -> Attack:
-    """Flows are in units of the largest rate, and the model minimises the negated cost."""
-    ticks, model, trucks = problem.ticks, Model(), range(len(flat.consolidations))
-    unit = max(*penalty, *map(max, holding)) or 1.0
+def _maximise(problem: Problem, flat: FlatSolution, penalty: Sequence[float], run: Run) -> Attack:
+    """Flows are rates divided by `unit`, and the model minimises the negated cost."""
+    ticks, holding = problem.ticks, problem.ticks.holding
+    rates = [rate for some in (penalty, *holding) for rate in some if rate] or [1.0]
+    unit = min(max(rates), max(min(rates) / LEAST_RATE, max(rates) / MOST_RATE))
+    model = Model(precise=max(rates) > WIDE_RANGE * min(rates))
+    trucks = range(len(flat.consolidations))
     inflow: list[list[Var]] = [[] for _ in trucks]
     outflow: list[list[Var]] = [[] for _ in trucks]
     onward: list[set[int]] = [set() for _ in trucks]
@@ -76,6 +79,7 @@ def _maximise(
     counts = {size: count for size, count in ((1.0, whole), (part, 1)) if size and count}
     choices: list[dict[float, Var]] = []
     for r, (a, _) in enumerate(flat.consolidations):
+        run.check("finding the worst case")
         model.add(total(inflow[r]) - total(outflow[r]) == before[r] - after[r])
         pressure = total(outflow[r]) - after[r]
         model.add_cost(-ticks.travel[a] * pressure)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Literal
 
-from snd_lib.continuous.baseline import full_vehicle_bound
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Solution
 from snd_lib.core.steps import relative_gap
@@ -12,7 +11,7 @@ from snd_lib.travel_times import frequency
 from snd_lib.travel_times.alone import safest
 from snd_lib.travel_times.indexed import IndexedMaster
 from snd_lib.travel_times.referee import DuelStep, Priced, Referee
-from snd_lib.travel_times.schedules import Scenario
+from snd_lib.travel_times.schedules import MARGIN, Scenario
 from snd_lib.travel_times.seating import flat_of, named
 
 Variant = Literal["ccg", "eccg", "eccg-bound"]
@@ -53,16 +52,16 @@ class _Master:
     def __init__(self, referee: Referee, slots: Mapping[int, int], known: list[Scenario]) -> None:
         self.referee, self.scenarios = referee, list[Scenario]()
         self._first_stage = IndexedMaster(referee.problem, slots, referee.run)
-        self._phi = self._first_stage.model.var(cost=1)
-        self._least_transport = full_vehicle_bound(referee.problem.ticks)
+        self._phi = self._first_stage.model.var(cost=referee.problem.cost_unit)
         self.add(known)
 
     def add(self, scenarios: list[Scenario]) -> None:
         """(3.80) and (3.81)."""
-        stage, most = self._first_stage, self.referee.bounds.upper - self._least_transport
+        stage, problem = self._first_stage, self.referee.problem
+        most = MARGIN * self.referee.bounds.upper - problem.least_transport
         for scenario in scenarios:
             self.referee.run.check("building the master")
-            stage.model.add(self._phi >= stage.schedules.add(scenario, most * (1 + 1e-6)))
+            stage.model.add(self._phi >= stage.schedules.add(scenario, most) / problem.cost_unit)
             self.scenarios.append(scenario)
 
     def solve(self) -> Solution:

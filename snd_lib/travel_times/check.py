@@ -5,34 +5,40 @@ consolidation, it has a wait for each commodity and terminal, and a price for ea
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
 from snd_lib.core.errors import InputError, SolverError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.mip import Expr, Model, Solution, Var, total
-from snd_lib.core.numbers import number
+from snd_lib.core.numbers import exact, exact_time, number
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import NOISE, at_most
 from snd_lib.network import check as nominal
 from snd_lib.network.check import Verdict
-from snd_lib.network.instance import Commodity, Instance
+from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
 from snd_lib.travel_times.instance import require_uncertainty
 from snd_lib.travel_times.plan import HedgedPlan
 
 DIGITS = 10  # significant, in costs that come from a linear program
+ORDINARY_RANGE = 1e3  # between the largest rate and the smallest
 
 
 class _Trip(NamedTuple):
     """`rates` has a holding cost for each terminal on the way, the last being the destination."""
 
-    commodity: Commodity
+    id: str
+    release: float
+    due: float
     dispatches: list[int]
     rates: list[float]
     penalty: float
 
 
+@stop_on_interrupt()
 def check(
     instance: Instance, plan: Plan, budget: float | None = None, *, strict: bool = False
 ) -> Verdict:
@@ -58,62 +64,90 @@ def verdict(
             return Verdict(("A scenario lacks a δ from -1 to 1 for each dispatch.",), {}, math.inf)
     else:
         budget = number("budget", budget)
-        if strict and (late := audit.can_be_late(budget)):
+        late = audit.can_be_late(budget)
+        if strict and late:
             return Verdict(tuple(f"Commodity '{id}' can be late." for id in late), {}, math.inf)
+        audit.cap_penalties(but=late)
         scenarios = [audit.worst_scenario(budget)]
-    holding, lateness = map(fmean, zip(*map(audit.second_stage, scenarios), strict=True))
+    means = map(fmean, zip(*audit.second_stage(scenarios), strict=True))
+    holding, lateness = (float(f"{mean:.{DIGITS}g}") for mean in means)
     costs = {**on_time.costs, "holding": holding, "lateness": lateness}
-    places = DIGITS - len(str(int(sum(costs.values()))))
-    costs = {part: round(cost, places) + 0.0 for part, cost in costs.items()}
-    return Verdict((), costs, round(sum(costs.values()), places))
+    return Verdict((), costs, float(sum(map(exact, costs.values()))))
 
 
 class _Audit:
+    """Times count from the first release, in a unit near the plan's shortest travel time."""
+
     def __init__(self, instance: Instance, plan: Plan, strict: bool, run: Run) -> None:
         dispatches = plan.dispatches(instance)
         arcs = [instance.arc(d.origin, d.destination) for d in dispatches]
-        self.nominal = [arc.travel_time for arc in arcs]
-        self.deviation = [arc.deviation or 0 for arc in arcs]
-        self.run, self.trips = run, []
-        self.zero = min(k.release for k in instance.commodities)
+        unit = 2.0 ** round(math.log2(min(arc.travel_time for arc in arcs)))
+        self.nominal = [arc.travel_time / unit for arc in arcs]
+        self.deviation = [(arc.deviation or 0) / unit for arc in arcs]
+        self.run, self.trips = run, list[_Trip]()
+        zero = exact_time(min(k.release for k in instance.commodities))
         position = {d.leg: r for r, d in enumerate(dispatches)}
         for k in instance.commodities:
             legs = plan.routes[k.id]
             stops = [k.origin, *(leg.destination for leg in legs)]
-            rates = [instance.holding_cost(k, stop) * k.quantity for stop in stops]
-            self.trips.append(_Trip(k, [position[leg] for leg in legs], rates, k.late_penalty or 0))
+            rates = [instance.holding_cost(k, stop) * k.quantity * unit for stop in stops]
+            release, due = (float(exact_time(time) - zero) / unit for time in (k.release, k.due))
+            penalty = math.inf if strict else (k.late_penalty or 0) * unit
+            rides = [position[leg] for leg in legs]
+            self.trips.append(_Trip(k.id, release, due, rides, rates, penalty))
         if strict:
-            steep = 2 * sum(sum(trip.rates) for trip in self.trips) or 1
-            self.trips = [trip._replace(penalty=steep) for trip in self.trips]
+            self.cap_penalties(but=())
 
-    def second_stage(self, scenario: Sequence[float]) -> tuple[float, float]:
-        """The least holding cost plus penalty, as its two parts."""
-        model, holding, penalties = Model(), [], []
-        depart = [model.var() for _ in scenario]
-        for k, dispatches, rates, penalty in self.trips:
-            late, ready = model.var(), total([k.release - self.zero])
-            waits = [model.var() for _ in rates]
+    def cap_penalties(self, but: Iterable[str]) -> None:
+        """A penalty above all holding rates together is paid only if that cannot be avoided.
+
+        So its size is of no account for a commodity that cannot be forced to be late. A smaller
+        one keeps the holding costs above the solver's tolerance.
+        """
+        steep, kept = 2 * sum(sum(trip.rates) for trip in self.trips), set(but)
+        self.trips = [
+            trip if trip.id in kept else trip._replace(penalty=min(trip.penalty, steep))
+            for trip in self.trips
+        ]
+
+    def second_stage(self, scenarios: Iterable[Sequence[float]]) -> Iterator[tuple[float, float]]:
+        """In each scenario, the least holding cost plus penalty, as its two parts."""
+        model = Model(precise=True)
+        depart, travel = ([model.var() for _ in self.nominal] for _ in range(2))
+        holding: list[tuple[float, Var]] = []
+        penalties: list[tuple[float, Var]] = []
+        for _, release, due, dispatches, rates, penalty in self.trips:
+            late, ready = model.var(cost=penalty), total([release])
+            waits = [model.var(cost=rate) for rate in rates]
             for r, wait in zip(dispatches, waits, strict=False):
                 model.add(ready + wait == depart[r])
-                ready = depart[r] + self.nominal[r] + scenario[r] * self.deviation[r]
-            model.add(ready + waits[-1] == k.due - self.zero + late)
-            holding += [rate * wait for rate, wait in zip(rates, waits, strict=True)]
-            penalties.append(penalty * late)
-        model.add_cost(total(holding + penalties))
-        solution = self._solve(model)
-        return solution[total(holding)], solution[total(penalties)]
+                ready = depart[r] + travel[r]
+            model.add(ready + waits[-1] == due + late)
+            holding += zip(rates, waits, strict=True)
+            penalties.append((penalty, late))
+        for scenario in scenarios:
+            for r, delta in enumerate(scenario):
+                time = self.nominal[r] + delta * self.deviation[r]
+                model.set_bounds(travel[r], time, time)
+            solution = self._solve(model)
+            yield _paid(holding, solution), _paid(penalties, solution)
 
     def worst_scenario(self, budget: float) -> list[float]:
         """Maximise the dual of `second_stage` over the corners of the uncertainty set."""
-        model, trucks = Model(), range(len(self.nominal))
-        unit = max(max(trip.penalty, *trip.rates) for trip in self.trips) or 1
+        charged = sorted(rate for t in self.trips for rate in (t.penalty, *t.rates) if rate)
+        trucks = range(len(self.nominal))
+        if not (charged and budget):
+            return [0.0 for _ in trucks]
+        smallest, largest = charged[0], charged[-1]
+        unit = min(largest, max(smallest * ORDINARY_RANGE, largest / ORDINARY_RANGE**2))
+        model = Model(precise=largest > 100 * unit)
         balance: list[list[Expr]] = [[] for _ in trucks]
         slope: list[list[Expr]] = [[] for _ in trucks]
         relief = [0.0 for _ in trucks]
-        for k, dispatches, rates, penalty in self.trips:
+        for _, release, due, dispatches, rates, penalty in self.trips:
             floors = [*[-math.inf] * len(dispatches), -penalty / unit]
             price = [model.var(lower=f, upper=r / unit) for f, r in zip(floors, rates, strict=True)]
-            model.add_cost((k.release - self.zero) * price[0] - (k.due - self.zero) * price[-1])
+            model.add_cost(release * price[0] - due * price[-1])
             for n, r in enumerate(dispatches):
                 balance[r].append(price[n] - price[n + 1])
                 slope[r].append(-price[n + 1])
@@ -139,14 +173,16 @@ class _Audit:
         """Follow every chain of dispatches forward, keeping its latest arrival for each spend."""
         parts = {1: (1, 0), budget % 1: (0, 1), 0: (0, 0)}
         arrivals: list[dict[tuple[int, int], float]] = []
+        boarding: list[list[tuple[_Trip, int]]] = [[] for _ in self.nominal]
+        for trip in self.trips:
+            for n, r in enumerate(trip.dispatches):
+                boarding[r].append((trip, n))
         for r, nominal_time in enumerate(self.nominal):
             starts = [
                 start
-                for trip in self.trips
-                for n, s in enumerate(trip.dispatches)
-                if s == r
+                for trip, n in boarding[r]
                 for start in (
-                    arrivals[trip.dispatches[n - 1]] if n else {(0, 0): trip.commodity.release}
+                    arrivals[trip.dispatches[n - 1]] if n else {(0, 0): trip.release}
                 ).items()
             ]
             arrivals.append({})
@@ -157,9 +193,9 @@ class _Audit:
                         arrival = time + nominal_time + delta * self.deviation[r]
                         arrivals[r][spend] = max(arrival, arrivals[r].get(spend, arrival))
         return [
-            k.id
-            for k, dispatches, _, _ in self.trips
-            if max(arrivals[dispatches[-1]].values()) > k.due + 1e-12 * max(1, k.due)
+            trip.id
+            for trip in self.trips
+            if not at_most(max(arrivals[trip.dispatches[-1]].values()), trip.due)
         ]
 
     def _at_stake(self) -> list[float]:
@@ -174,7 +210,7 @@ class _Audit:
         return [sum(stakes[t] for t in some) for some in reached]
 
     def _solve(self, model: Model) -> Solution:
-        solution = model.solve(self.run, gap=1e-8, heuristics=False)
+        solution = model.solve(self.run, gap=NOISE, heuristics=False)
         if solution.outcome == "stopped":
             raise Stopped
         if solution.values is None:
@@ -182,3 +218,9 @@ class _Audit:
                 f"The checker's model was {solution.outcome}. Rescale extreme numbers."
             )
         return solution
+
+
+def _paid(charges: Iterable[tuple[float, Var]], solution: Solution) -> float:
+    """Each rate times its time. A time that is only noise costs nothing, whatever the rate."""
+    times = ((rate, solution[time]) for rate, time in charges if rate)
+    return sum(rate * time for rate, time in times if time > NOISE)

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING
 
 from snd_lib.continuous.flat import Consolidation, FlatSolution
 from snd_lib.core.errors import InputError, require_plan
-from snd_lib.core.numbers import plain, show, whole_number
+from snd_lib.core.interrupts import stop_on_interrupt
+from snd_lib.core.numbers import exact, plain, show, whole_number
 from snd_lib.core.options import Options
-from snd_lib.core.run import Run, Stopped
+from snd_lib.core.run import Run
 from snd_lib.network.check import check
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Dispatch, Plan
@@ -24,7 +26,8 @@ from snd_lib.travel_times.recourse import Recourse
 if TYPE_CHECKING:
     import pandas as pd
 
-PLACES = 6
+DIGITS = 10  # significant, in numbers that come from a linear program
+TICK_DECIMALS = 6
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,7 +48,7 @@ class Replay:
 
     @property
     def total(self) -> float:
-        return round(sum(self.costs.values()), PLACES)
+        return plain(sum(map(exact, self.costs.values())))
 
     def __repr__(self) -> str:
         parts = " + ".join(f"{part} {show(cost)}" for part, cost in self.costs.items())
@@ -53,6 +56,7 @@ class Replay:
         return f"It costs {show(self.total)} = {parts}. Late: {late or 'nobody'}."
 
 
+@stop_on_interrupt()
 def replay(
     instance: Instance,
     plan: Plan,
@@ -79,15 +83,14 @@ def replay(
     return stage.replay([float(given.get(r, 0)) for r in range(count)])
 
 
+@stop_on_interrupt()
 def worst_case(instance: Instance, plan: Plan, budget: float, *, solver: str = "auto") -> Replay:
     """The plan under the travel times that hurt it most, among those with Σ |δ| ≤ `budget`."""
     stage = _SecondStage(instance, plan, budget, solver)
-    try:
-        return stage.replay(attack(stage.problem, stage.flat, stage.run).scenario)
-    except Stopped:
-        raise KeyboardInterrupt from None
+    return stage.replay(attack(stage.problem, stage.flat, stage.run).scenario)
 
 
+@stop_on_interrupt()
 def simulate(
     instance: Instance, plan: Plan, scenarios: int = 1000, *, seed: int = 0, solver: str = "auto"
 ) -> pd.DataFrame:
@@ -129,15 +132,16 @@ class _SecondStage:
     def replay(self, scenario: Iterable[float]) -> Replay:
         ticks, scenario = self.problem.ticks, tuple(map(plain, scenario))
         instance, unit = ticks.instance, float(ticks.unit)
-        try:
-            schedule = self._recourse.solve(scenario, self.run)
-        except Stopped:  # there is no deadline, so it was the user
-            raise KeyboardInterrupt from None
+        schedule = self._recourse.solve(scenario, self.run)
         dispatches = []
         for d, tick, delta in zip(self.dispatches, schedule.departures, scenario, strict=True):
-            arc, depart = instance.arc(d.origin, d.destination), float(ticks.zero) + tick * unit
-            arrive = depart + arc.travel_time + delta * (arc.deviation or 0)
-            dispatches.append(d._replace(depart=_tidy(depart), arrive=_tidy(arrive)))
+            arc = instance.arc(d.origin, d.destination)
+            trip = (arc.travel_time + delta * (arc.deviation or 0)) / unit
+            depart, arrive = (
+                plain(ticks.zero + Fraction(f"{t:.{TICK_DECIMALS}f}") * ticks.unit)
+                for t in (tick, tick + trip)
+            )
+            dispatches.append(d._replace(depart=depart, arrive=arrive))
         lateness = (_tidy(late * unit) for late in schedule.lateness)
         late = {k.id: time for k, time in zip(instance.commodities, lateness, strict=True) if time}
         second = {"holding": _tidy(schedule.holding), "lateness": _tidy(schedule.penalty)}
@@ -147,4 +151,4 @@ class _SecondStage:
 
 
 def _tidy(value: float) -> float:
-    return plain(round(value, PLACES))
+    return plain(float(f"{value:.{DIGITS}g}"))

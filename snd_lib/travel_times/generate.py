@@ -1,11 +1,11 @@
 """The recipe of Shu (2022), §3.7.1. It is a pure function of its arguments and its seed."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
 from snd_lib.core.numbers import exact, number, plain, whole_number
+from snd_lib.core.tolerances import vehicles_for
 from snd_lib.network.generate import regenerated, with_holding, with_time_windows
 from snd_lib.network.instance import Instance
 
@@ -34,7 +34,7 @@ def with_uncertainty(instance: Instance, *, penalty: float = 2, seed: int = 0) -
         rates = (
             (
                 instance.unit_cost(k, a) * k.quantity
-                + a.fixed_cost * math.ceil(k.quantity / a.capacity)
+                + a.fixed_cost * vehicles_for(k.quantity, a.capacity)
             )
             / a.travel_time
             for a in arcs

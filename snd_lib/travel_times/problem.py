@@ -4,11 +4,15 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+from snd_lib.continuous.baseline import full_vehicle_bound
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.numbers import number
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.instance import Instance
 from snd_lib.network.ticks import Ticks
 from snd_lib.travel_times.instance import require_uncertainty
+
+ORDINARY_COSTS = (2**6, 2**20)
 
 
 class Problem:
@@ -21,8 +25,30 @@ class Problem:
         unit = float(ticks.unit)
         self.deviation = [(arc.deviation or 0) / unit for arc in instance.arcs]
         self.penalty = [(k.late_penalty or 0) * unit for k in instance.commodities]
-        if strict:  # above anything that lateness could save, so a schedule avoids it if it can
-            self.penalty = [2 * self.pull or 1.0] * len(self.penalty)
+        if strict:
+            self.penalty = [self.deterrent] * len(self.penalty)
+
+    @cached_property
+    def deterrent(self) -> float:
+        """A penalty above anything that lateness could save, so a schedule avoids it if it can."""
+        return 2 * self.pull or max(map(max, self.ticks.holding))
+
+    @cached_property
+    def least_transport(self) -> float:
+        return full_vehicle_bound(self.ticks)
+
+    @cached_property
+    def cost_unit(self) -> float:
+        """The unit of a master's rows of costs. Their largest term may be a huge penalty, so a
+        model cannot tell from them how small a cost still matters."""
+        ticks, (least, most) = self.ticks, ORDINARY_COSTS
+        rates = (rate for rates in (*ticks.holding, self.penalty) for rate in rates if rate)
+        usual = self.least_transport or min(rates, default=0) * max(ticks.due) or least
+        return 2.0 ** math.floor(math.log2(usual / min(max(usual, least), most)))
+
+    def late_by(self, k: int, ticks_past_due: float) -> float:
+        """The same lateness, or 0 if it is only noise."""
+        return ticks_past_due if ticks_past_due > NOISE * self.ticks.due[k] else 0.0
 
     @cached_property
     def pull(self) -> float:
@@ -45,10 +71,11 @@ class Problem:
         """The most that deviations can add to the cost of k travelling alone on a path."""
         ticks, delay = self.ticks, self.longest_delay(arcs)
         late = delay + ticks.release[k] + sum(ticks.travel[a] for a in arcs) - ticks.due[k]
-        if self.strict and late > 1e-9:
+        late = self.late_by(k, late)
+        if self.strict and late:
             return math.inf
         rate = min(ticks.holding[k][i] for a in arcs for i in (ticks.tail[a], ticks.head[a]))
-        return self.penalty[k] * max(0, late) + rate * delay
+        return self.penalty[k] * late + rate * delay
 
     def transport(self, flat: FlatSolution) -> float:
         """f(P, C): the fixed and flow cost."""

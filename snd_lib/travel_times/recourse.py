@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.errors import SolverError
-from snd_lib.core.mip import Model
+from snd_lib.core.mip import Expr, Model
 from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import NOISE
 from snd_lib.travel_times.problem import Problem
 
 
@@ -25,11 +26,12 @@ class Recourse:
 
     def __init__(self, problem: Problem, flat: FlatSolution) -> None:
         self._problem, self._flat = problem, flat
-        ticks, model = problem.ticks, Model()
+        ticks, model = problem.ticks, Model(precise=True)
         self._model, scale = model, ticks.scale
         self._depart = depart = [model.var() for _ in flat.consolidations]
         self._travel = travel = [model.var() for _ in flat.consolidations]
         self._late = [model.var(cost=problem.penalty[k] / scale) for k in ticks.commodities]
+        self._waits: list[tuple[float, Expr]] = []  # those that cost anything, with their rates
         for k, (path, rides) in enumerate(zip(flat.paths, flat.rides, strict=True)):
             waits = [depart[rides[0]] - scale * ticks.release[k]]
             waits += [depart[s] - depart[r] - travel[r] for r, s in pairwise(rides)]
@@ -38,6 +40,8 @@ class Recourse:
             for i, wait in zip(stops, waits, strict=True):
                 model.add(wait >= 0)  # (3.37)-(3.39)
                 model.add_cost(ticks.holding[k][i] / scale * wait)  # (3.43)
+                if ticks.holding[k][i]:
+                    self._waits.append((ticks.holding[k][i], wait))
 
     def solve(self, scenario: Sequence[float], run: Run) -> Schedule:
         """`scenario` gives δ for each consolidation."""
@@ -56,5 +60,8 @@ class Recourse:
             [solution[variable] / ticks.scale for variable in variables]
             for variables in (self._depart, self._late)
         )
+        lateness = [problem.late_by(k, late) for k, late in enumerate(lateness)]
         penalty = sum(g * late for g, late in zip(problem.penalty, lateness, strict=True))
-        return Schedule(departures, lateness, solution.objective - penalty, penalty)
+        waits = ((rate, solution[wait] / ticks.scale) for rate, wait in self._waits)
+        holding = sum(rate * wait for rate, wait in waits if wait > NOISE)
+        return Schedule(departures, lateness, holding, penalty)

@@ -3,18 +3,19 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from snd_lib.continuous.baseline import full_vehicle_bound
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.continuous.repair import best_times
 from snd_lib.continuous.timing import Obstacle, earliest_times
 from snd_lib.core.errors import SolverError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Bounds, Checked, Step
-from snd_lib.core.tolerances import CONTRADICTION
+from snd_lib.core.tolerances import CONTRADICTION, NOISE
+from snd_lib.network.check import certified, largest_cost
 from snd_lib.network.plan import Leg, Plan
 from snd_lib.network.ticks import Ticks
 from snd_lib.travel_times.adversary import attack
@@ -56,6 +57,7 @@ class DuelStep(Step[Plan]):
         return self.priced.cost
 
     @property
+    @stop_on_interrupt()
     def plan(self) -> HedgedPlan:
         """The plan, with the adversary's answer as its one scenario."""
         return hedged(self.problem.ticks, self.priced.flat, [self.priced.scenario], Run())
@@ -63,11 +65,7 @@ class DuelStep(Step[Plan]):
 
 class Referee:
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run, self.bounds = (
-            problem,
-            run,
-            Bounds[Plan](full_vehicle_bound(problem.ticks)),
-        )
+        self.problem, self.run, self.bounds = problem, run, Bounds[Plan](problem.least_transport)
         self.best: Priced | None = None
         self.seconds_in = {"master": 0.0, "adversary": 0.0}
         self._priced: dict[FlatSolution, Priced] = {}
@@ -82,12 +80,13 @@ class Referee:
         problem, started = self.problem, self.run.seconds
         flat = implementable(problem.ticks, flat)
         if flat not in self._priced:
-            with last_seconds(self.run) as clock:
-                second_stage, scenario = attack(problem, flat, clock)
-                priced = Priced(flat, problem.transport(flat) + second_stage, scenario)
-                if priced.cost < self.bounds.upper * (1 - 1e-9):
-                    plan = hedged(problem.ticks, flat, [scenario], clock)
-                    checked = certify(problem, plan, problem.budget, priced.cost, clock)
+            clock = last_seconds(self.run)
+            second_stage, scenario = attack(problem, flat, clock)
+            priced = Priced(flat, problem.transport(flat) + second_stage, scenario)
+            if priced.cost < self.bounds.upper * (1 - NOISE):
+                plan = hedged(problem.ticks, flat, [scenario], clock)
+                checked = certify(problem, plan, problem.budget, second_stage, clock)
+                if checked.total < self.bounds.upper:
                     self.best, self.bounds = priced, self.bounds.tightened(plan=checked)
             self._priced[flat] = priced
         self.seconds_in["adversary"] += self.run.seconds - started
@@ -129,23 +128,22 @@ class Referee:
         )
 
 
-@contextmanager
-def last_seconds(run: Run) -> Iterator[Run]:
+def last_seconds(run: Run) -> Run:
     """A clock that runs a little past the deadline, so that the last plan can be priced."""
     limit = run.options.time_limit
     overrun = 0 if limit is None else max(0, run.seconds - limit)
     seconds = max(0, run.remaining + LAST_SECONDS - overrun)
-    clock = run if seconds == math.inf else run.overtime(seconds)
-    try:
-        yield clock
-    finally:
-        run.interrupted |= clock.interrupted
+    return run if seconds == math.inf else run.overtime(seconds)
 
 
 def implementable(ticks: Ticks, flat: FlatSolution) -> FlatSolution:
-    """Big-M rows hold only to a tolerance, so a master may keep a consolidation that cannot be."""
+    """A master's rows hold only to a tolerance, so its plan may be late by a sliver."""
     while isinstance(obstacle := earliest_times(ticks, flat), Obstacle):
-        flat = flat.dissolved(obstacle.consolidations[0])
+        if obstacle.consolidations:
+            flat = flat.dissolved(obstacle.consolidations[0])
+        else:
+            assert obstacle.late is not None
+            flat = flat.rerouted(obstacle.late, ticks.fastest_path(obstacle.late))
     return flat
 
 
@@ -167,12 +165,15 @@ def hedged(
 def certify(
     problem: Problem, plan: HedgedPlan, budget: float | None, cost: float | None, run: Run
 ) -> Checked[Plan]:
-    """The only way into a result. The checker must agree with the `cost` that the models found."""
-    found = verdict(problem.ticks.instance, plan, budget, problem.strict, run)
-    agreed = cost is None or math.isclose(found.total, cost, rel_tol=CONTRADICTION, abs_tol=1e-6)
-    if not (found.ok and agreed):
+    """The only way into a result. The checker must agree with the second stage's `cost`."""
+    instance = problem.ticks.instance
+    found = verdict(instance, plan, budget, problem.strict, run)
+    size = 0.0 if found.total else largest_cost(instance) or max(problem.penalty)
+    checked: Checked[Plan] = certified(plan, found, size)
+    own = found.costs["holding"] + found.costs["lateness"]
+    if cost is not None and abs(own - cost) > CONTRADICTION * (found.total or size):
         raise SolverError(
-            f"A plan priced at {cost} failed its check. Rescale extreme numbers, or try another "
-            f"solver. {found}"
+            f"A plan whose holding and lateness were priced at {cost} failed its check. Rescale "
+            f"extreme numbers, or try another solver. {found}"
         )
-    return Checked(plan, found.costs, found.total)
+    return checked

@@ -11,6 +11,7 @@ from snd_lib.travel_times.problem import Problem
 
 Slot = tuple[int, int]  # an arc, and the name of a consolidation on it
 Scenario = Mapping[Slot, float]  # δ, wherever it is not zero
+MARGIN = 1 + 1e-6  # on the best cost, so that rounding cannot cut the best plan off
 
 
 class Use(NamedTuple):

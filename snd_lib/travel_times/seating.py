@@ -20,4 +20,5 @@ def flat_of(seating: Seating) -> FlatSolution:
 def named(priced: Priced, seating: Seating) -> dict[Slot, float]:
     """(3.89): a worst case, in the master's names."""
     pairs = zip(priced.flat.consolidations, priced.scenario, strict=True)
-    return {seating[riders[0], a]: delta for (a, riders), delta in pairs if delta}
+    legs = {(riders[0], a): delta for (a, riders), delta in pairs if delta}
+    return {seating[leg]: delta for leg, delta in legs.items() if leg in seating}

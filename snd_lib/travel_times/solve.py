@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from snd_lib.continuous.baseline import full_vehicle_bound
 from snd_lib.core.drain import drain, until_stopped
 from snd_lib.core.errors import require_choice
 from snd_lib.core.numbers import number, whole_number
@@ -99,7 +98,7 @@ def solve_stochastic(
         instance=sample.problem.ticks.instance,
         method="stochastic",
         settings={"scenarios": count, "seed": seed, "holding": _rate(holding)},
-        fallback=Bounds(full_vehicle_bound(sample.problem.ticks)),
+        fallback=Bounds(sample.problem.least_transport),
         rescue=lambda: sample.baseline(_unhurried(run)),
         note=f"The cost is the mean over {count} sampled scenarios.",
     )

@@ -15,6 +15,7 @@ from snd_lib.travel_times.leaders.legs import Routes
 from snd_lib.travel_times.leaders.master import MOST_PAIRS, LeaderMaster, pairs
 from snd_lib.travel_times.problem import Problem
 from snd_lib.travel_times.referee import certify, hedged, implementable, last_seconds
+from snd_lib.travel_times.schedules import MARGIN
 from snd_lib.travel_times.seating import flat_of
 
 MOST_ROWS = 2_000_000
@@ -50,15 +51,14 @@ def steps(sample: Sample, run: Run) -> Iterator[Step[Plan]]:
     model, bounds = master.model, Bounds[Plan]()
 
     def tightened(solution: Solution) -> Bounds[Plan]:
-        with last_seconds(run) as clock:
-            found = solution.values is not None
-            plan = sample.price(flat_of(master.read(solution)), clock) if found else None
+        found = solution.values is not None
+        plan = sample.price(flat_of(master.read(solution)), last_seconds(run)) if found else None
         return bounds.tightened(solution.bound, plan)
 
     first = model.solve(run, seconds=run.remaining / 4)
     yield Step(1, run.seconds, bounds := tightened(first))
     slots = {(a, k) for (_, a), use in master.schedules.uses.items() for k in use.seats}
-    most = count * ((1 + 1e-6) * bounds.upper - max(0, bounds.lower))
+    most = count * (MARGIN * bounds.upper - max(0, bounds.lower))
     for n in range(count):
         run.check("building the model")
         scenario = {slot: sample.draws(*slot)[n] for slot in slots}

@@ -10,6 +10,7 @@ from snd_lib.core.arrays import Indices
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Model, Var, total
 from snd_lib.core.run import Run
+from snd_lib.network.ticks import FULL
 
 
 class Choice(NamedTuple):
@@ -44,7 +45,7 @@ def solve_integer(
     if start is not None:
         taken = np.zeros(len(r.cost))
         taken[start] = 1
-        needed = np.ceil(r.vehicles(taken) - 1e-9)
+        needed = np.ceil(r.vehicles(taken) * FULL)
         suggestion = dict(zip(use, taken[columns].tolist(), strict=True))
         suggestion |= dict.fromkeys(unlisted.values(), 0.0)
         suggestion |= {variable: needed[cell] for cell, variable in vehicles.items()}

@@ -119,7 +119,7 @@ def descend(point: Point, iterations: int, run: Run, columns: Indices) -> Point:
     demand = np.arange(matrix.shape[0]) < len(r.floor)
     x = np.concatenate([point.use[columns], point.unlisted[open_ended], point.vehicles[cells]])
     y = np.concatenate([point.worth, point.linking, point.capacity[crowded]])
-    weight = PRIMAL_WEIGHT * (r.fixed[cells].mean() if r.fixed[cells].any() else 1.0)
+    weight = PRIMAL_WEIGHT * ((r.fixed[cells] if r.fixed[cells].any() else cost).mean() or 1.0)
     x, y = _halpern(matrix, cost / weight, demand.astype(float), x, y / weight, iterations, run)
 
     used, unlisted, vehicles = np.split(x, np.cumsum([len(columns), len(open_ended)]))

@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.ticks import Ticks
 
@@ -91,7 +92,7 @@ class Catalogue:
             rate = ticks.holding[k]
             alone += slack * min(rate[ticks.origin[k]], *(rate[ticks.head[a]] for a in arcs))
         alone += self._risk(k, arcs) if self._risk else 0
-        self._ceiling[k] = min(self._ceiling[k], alone * (1 + 1e-9))
+        self._ceiling[k] = min(self._ceiling[k], alone * (1 + NOISE))
         self.by_id.append(Path(least, self.count, k, arcs, slack, flow))
         self.paths[k].append(self.by_id[-1])
         self._listed.add((k, arcs))

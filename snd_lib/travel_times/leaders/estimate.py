@@ -8,7 +8,7 @@ import numpy as np
 
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.continuous.timing import Obstacle, earliest_times
-from snd_lib.travel_times.adversary import PUNCTUAL
+from snd_lib.core.tolerances import NOISE
 from snd_lib.travel_times.leaders.legs import MOST_DELAYS
 from snd_lib.travel_times.problem import Problem
 from snd_lib.travel_times.referee import Priced
@@ -75,7 +75,7 @@ class Estimate:
         own_delay = np.array(deviation)[:, None]
         ends = (np.array(leaves) + own_delay).T[:, :, None] + ahead
         late = np.maximum(ends - self._due, 0)
-        if problem.strict and late.max() > PUNCTUAL:
+        if problem.strict and (late > NOISE * self._due).any():
             return math.inf
         costs = late * self._penalty + np.clip(ends - arrivals, 0, own_delay) * (
             ~aboard * self._rate

@@ -7,7 +7,6 @@ from itertools import accumulate, pairwise
 
 from snd_lib.continuous.cells.paths import Catalogue, Path
 from snd_lib.core.run import Run
-from snd_lib.travel_times.adversary import PUNCTUAL
 from snd_lib.travel_times.alone import safest
 from snd_lib.travel_times.problem import Problem
 
@@ -111,9 +110,10 @@ class Routes:
         for before, leaves in enumerate(map(max, rider.ready, other.ready)):
             waiting = rider.rate * max(0, leaves - rider.surely_ready)
             for spend, needed in enumerate(rider.needed[: len(costs) - before], start=before):
-                if self.problem.strict and leaves > needed + PUNCTUAL:
+                late = self.problem.late_by(rider.k, leaves - needed) if leaves > needed else 0
+                if self.problem.strict and late:
                     return None
-                costs[spend] = max(costs[spend], waiting + penalty * max(0, leaves - needed))
+                costs[spend] = max(costs[spend], waiting + penalty * late)
         return costs
 
     def _allowed(self, path: Path) -> bool:

@@ -8,7 +8,7 @@ from itertools import cycle
 
 from snd_lib.continuous.solve import ALGORITHMS, AUTO
 from snd_lib.core.errors import SolverError
-from snd_lib.core.run import Run, Stopped
+from snd_lib.core.run import Stopped
 from snd_lib.network.generate import with_holding
 from snd_lib.network.ticks import Ticks
 from snd_lib.travel_times.alone import safest
@@ -16,7 +16,7 @@ from snd_lib.travel_times.leaders.legs import Routes
 from snd_lib.travel_times.leaders.master import MOST_PAIRS, LeaderMaster, pairs
 from snd_lib.travel_times.leaders.search import Search
 from snd_lib.travel_times.referee import DuelStep, Priced, Referee
-from snd_lib.travel_times.schedules import Scenario
+from snd_lib.travel_times.schedules import MARGIN, Scenario
 from snd_lib.travel_times.seating import flat_of, named
 
 FIRST_MOVES = 3  # per commodity
@@ -69,12 +69,12 @@ def _without_master(
     """The master is slow or too large. Bound the two stages apart, and search while that pays."""
     problem, run = referee.problem, referee.run
     seconds = min(run.remaining / 4, NOMINAL_SECONDS)
-    clock = Run(replace(run.options, gap=LOOSEST_GAP, time_limit=seconds), heartbeat=run.heartbeat)
+    clock = run.overtime(seconds)
+    clock.options = replace(clock.options, gap=LOOSEST_GAP)
     free = Ticks(with_holding(problem.ticks.instance, 0))
     with suppress(Stopped):
         for nominal in ALGORITHMS[AUTO](free, clock):
             referee.prove(nominal.bounds.lower + routes.unavoidable)
-    run.interrupted |= clock.interrupted
     patience = (PATIENCE if run.remaining == math.inf else math.inf) if for_good else 1
     heats, fruitless = cycle(HEATS), 0
     while not (referee.closed or run.over) and fruitless < patience:
@@ -95,7 +95,7 @@ class _Duel:
         model = self.master.model
         transport = model.solve(referee.run, relax=True).bound
         self._least_transport = max(transport, 0)
-        self._phi = model.var(cost=1)
+        self._phi = model.var(cost=referee.problem.cost_unit)
         model.add(self._phi >= self.master.first_order_cost())
         referee.prove(model.solve(referee.run, relax=True).bound)
 
@@ -129,7 +129,8 @@ class _Duel:
     def _add(self, scenario: Scenario) -> bool:
         if scenario in self.scenarios:
             return False
-        most = (1 + 1e-6) * self.referee.bounds.upper - self._least_transport
-        self.master.model.add(self._phi >= self.master.schedules.add(scenario, most))
+        most = MARGIN * self.referee.bounds.upper - self._least_transport
+        cost = self.master.schedules.add(scenario, most)
+        self.master.model.add(self._phi >= cost / self.referee.problem.cost_unit)
         self.scenarios.append(scenario)
         return True

@@ -10,6 +10,7 @@ from collections import defaultdict
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.mip import Expr, Model, Solution, Var, total
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import NOISE
 from snd_lib.travel_times.leaders.legs import Leg, Route, Routes, part_load
 from snd_lib.travel_times.schedules import Schedules, Slot, Use
 
@@ -46,7 +47,10 @@ class LeaderMaster:
         self.schedules.add_nominal()
 
     def first_order_cost(self) -> Expr:
-        """A lower bound on the worst case: a longest path through the commodities' spends."""
+        """A lower bound on the worst case: a longest path through the commodities' spends.
+
+        It is in the problem's `cost_unit`.
+        """
         model, budget = self.model, min(math.floor(self.problem.budget), MOST_BUDGET)
         reached: list[Expr] = [total([])] * (budget + 1)
         for some in self.routes.of:
@@ -113,7 +117,7 @@ class LeaderMaster:
         if sum(share.values()) > room:
             more = model.integer(cost=fixed)
             model.add(total(share[k] * rides for k, rides in riders.items()) <= room * leads + more)
-            for k in (k for k in riders if share[k] > room + 1e-9):
+            for k in (k for k in riders if share[k] > room + NOISE):
                 model.add(riders[k] <= more)
 
     def _damage(self, routes: list[Route]) -> dict[int, Expr]:
@@ -131,7 +135,8 @@ class LeaderMaster:
             if not spend or any(c[spend] > c[spend - 1] for seats in positions for c, _ in seats):
                 costs[spend] = model.var()
                 for seats in positions:
-                    model.add(costs[spend] >= total(c[spend] * z for c, z in seats if c[spend]))
+                    paid = total(c[spend] * z for c, z in seats if c[spend])
+                    model.add(costs[spend] >= paid / self.problem.cost_unit)
         return {**costs}
 
     def _uses(self) -> dict[tuple[int, int], Use]:

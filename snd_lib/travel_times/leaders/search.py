@@ -8,6 +8,7 @@ from statistics import fmean
 
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.run import SEED, Run
+from snd_lib.core.tolerances import NOISE
 from snd_lib.travel_times.leaders.estimate import Estimate
 from snd_lib.travel_times.leaders.legs import Leg, Routes, part_load
 from snd_lib.travel_times.referee import implementable
@@ -17,7 +18,7 @@ Trips = list[
 ]  # for each commodity, its legs and the number of each one's truck
 MOST_REMOVED = 5
 CAUTION = (-1.3, 0.3)  # powers of ten. Most damage is never done, as the budget is small.
-NOISE = 0.3  # of a truck's cost, on each choice
+JITTER = 0.3  # of a truck's cost, on each choice
 
 
 class Search:
@@ -108,7 +109,7 @@ class Search:
         """The added vehicles, plus `caution` times the damage that sharing adds, and some noise."""
         problem, damage, noise = self._problem, self._routes.damage, self._random.random
         fixed, load = problem.ticks.fixed[leg.a], part_load(problem, leg.k, leg.a)
-        best = fixed * (math.ceil(load) - 2 * NOISE * noise()), self._new_truck()
+        best = fixed * (math.ceil(load) - 2 * JITTER * noise()), self._new_truck()
         alone = (damage(leg, leg) or [0])[-1]
         for truck, riders in trucks.items():
             mine = theirs = loaded = 0.0
@@ -120,9 +121,9 @@ class Search:
                 theirs += caused[-1] - (damage(other, other) or [0])[-1]
                 loaded += part_load(problem, other.k, leg.a)
             else:
-                added = math.ceil(loaded + load - 1e-9) - math.ceil(loaded - 1e-9)
+                added = math.ceil(loaded + load - NOISE) - math.ceil(loaded - NOISE)
                 best = min(
-                    best, (fixed * (added - NOISE * noise()) + caution * (mine + theirs), truck)
+                    best, (fixed * (added - JITTER * noise()) + caution * (mine + theirs), truck)
                 )
         return best
 

@@ -1,0 +1,83 @@
+"""Deterministic service network design in continuous time."""
+
+from dataclasses import replace
+from functools import partial
+
+from enumeration import optimum
+from robust_enumeration import robust_optimum
+
+import snd_lib as snd
+from battery import timed
+from battery.records import Family, Method
+from snd_lib.continuous.cells import loop as cells
+from snd_lib.continuous.ddd import loop as ddd
+from snd_lib.continuous.solve import conclude
+from snd_lib.core.options import Options
+from snd_lib.core.run import Run
+from snd_lib.network.ticks import Ticks
+
+MOST_LISTED = 4  # commodities
+
+
+def generate(random):
+    return timed.network(random, random.choice((3, 4, 4, 4, 5, 6)))
+
+
+def named(method, case, **options):
+    return snd.solve(case.instance, method, **options)
+
+
+def variant(steps, case, **options):
+    ticks, run = Ticks(case.instance), Run(Options(**options))
+    return conclude(steps(ticks, run), ticks, run, "variant", {})
+
+
+def cells_without(*ideas):
+    steps = partial(cells.steps, ideas=cells.Ideas(**dict.fromkeys(ideas, False)))
+    return partial(variant, steps)
+
+
+def coarse(case, **options):
+    """Its `infeasible` speaks of the coarse grid only, as its note says."""
+    step = float(2 * Ticks(case.instance).unit)
+    result = snd.solve(case.instance, "time-indexed", step=step, **options)
+    return replace(result, status="feasible") if result.status == "infeasible" else result
+
+
+def methods(case):
+    baseline = partial(ddd.steps, extra_arcs=0, adaptive=False)
+    on_a_grid = [
+        Method("time-indexed", partial(named, "time-indexed")),
+        Method("a coarse step", coarse, exact=False, every=5),
+    ]
+    return [
+        Method("cells", partial(named, "cells")),
+        Method("ddd", partial(named, "ddd")),
+        Method("consolidation", partial(named, "consolidation"), every=2),
+        Method("cells with integer programs only", cells_without("linear", "search"), every=3),
+        Method("bare cells", cells_without("linking", "separate", "search"), every=7),
+        Method("exm-0", partial(variant, baseline), every=11),
+        *(on_a_grid if case.tick else []),
+    ]
+
+
+def enumerated(case):
+    if len(case.instance.commodities) > MOST_LISTED:
+        return None
+    if case.tick:
+        return optimum(case.instance, case.tick)
+    return robust_optimum(case.instance, 0, strict=True)
+
+
+FAMILY = Family(
+    generate=generate,
+    methods=methods,
+    enumerated=enumerated,
+    check=lambda case, result: snd.check(case.instance, result.plan),
+    costs=timed.repriced,
+    quantities=timed.reweighed,
+    times=timed.retimed,
+    renamed=timed.renamed,
+    noisy=timed.noisy,
+    loosened=timed.loosened,
+)
