@@ -252,7 +252,7 @@ class Model:
         linear = Request(False, 0, math.inf, request.threads, precise=True)
         with suppress(SolverError):
             fixed = self._call(linear, run, relax=True, whole_values=values)
-            allowed = max(request.gap, 10 * ROUNDING) * abs(answer.objective)
+            allowed = max(request.gap, ROUNDING) * abs(answer.objective)
             if fixed.outcome == "optimal" and fixed.objective <= answer.bound + allowed:
                 return replace(answer, objective=fixed.objective, values=fixed.values)
         return None
