@@ -1,6 +1,8 @@
 """The HiGHS back end."""
 
 import math
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +64,25 @@ class Highs:
         self._integers.update(index[integer].tolist())
 
     def solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
+        """HiGHS rejects its own answer if that misses a row by just the tolerance.
+
+        It then gets other settings, and starts without its last basis.
+        """
+        deadline = time.perf_counter() + request.seconds
+        self._run(request, live, stop)
+        for precise, presolve in ((True, True), (True, False), (False, False)):
+            if self._highs.getModelStatus() in _OUTCOMES:
+                break
+            self._highs.clearSolver()
+            live.values, live.objective, live.bound, live.pool = None, math.inf, -math.inf, []
+            left = max(0.0, deadline - time.perf_counter())
+            again = replace(
+                request, precise=precise, presolve=presolve and request.presolve, seconds=left
+            )
+            self._run(again, live, stop)
+        return self._answer(request.is_mip)
+
+    def _run(self, request: Request, live: Answer, stop: list[bool]) -> None:
         highs = self._highs
         self._set(
             mip_rel_gap=float(request.gap),
@@ -88,7 +109,6 @@ class Highs:
             highs.disableCallbacks()
             # The pool belongs to this thread; dropping it lets the next call choose its own size.
             highspy.Highs.resetGlobalScheduler(False)
-        return self._answer(request.is_mip)
 
     def write(self, path: Path, columns: list[str], rows: list[str], constant: float) -> None:
         for index, name in enumerate(columns):
