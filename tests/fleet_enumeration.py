@@ -68,17 +68,23 @@ def scenarios(instance):
 
 def optima(instance):
     """The least worst-case cost with adapting, and without. Infinite if there is no plan."""
-    every, adaptive, static = scenarios(instance), math.inf, math.inf
+    return optimum(instance, "exact"), optimum(instance, "static")
+
+
+def optimum(instance, method, sample=()):
+    """The least worst-case cost over the sample, or else over the whole set."""
+    every, best = sample or scenarios(instance), math.inf
+    groups = [every] if method == "static" else [[each] for each in every]
     sizes = range(1, instance.fleet + 1)
     fleets = [f for n in sizes for f in combinations_with_replacement(instance.paths, n)]
     for fleet in sorted(fleets, key=lambda fleet: fleet_cost(instance, fleet)):
-        own = fleet_cost(instance, fleet)
-        if own < static and (found := second_stages(instance, fleet)):
-            worst = max(cheapest(instance, found, [each]) for each in every)
-            adaptive = min(adaptive, own + worst)
-            if own + worst < static:
-                static = min(static, own + cheapest(instance, found, every))
-    return adaptive, static
+        own = worst = fleet_cost(instance, fleet)
+        if own < best and (found := second_stages(instance, fleet)):
+            for together in groups:
+                if (worst := max(worst, own + cheapest(instance, found, together))) >= best:
+                    break
+            best = min(best, worst)
+    return best
 
 
 def fleet_cost(instance, fleet):

@@ -4,6 +4,7 @@ from typing import Any
 
 from snd_lib import vehicle_paths
 from snd_lib.campaign.job import Case, Job, Measured, Settings, option_settings
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run
 from snd_lib.files.results import report
@@ -15,6 +16,7 @@ def job(case: Case, method: str, options: Options, **settings: float) -> Job:
     return Job("vehicle paths", measure, case, method, {**settings, **option_settings(options)})
 
 
+@stop_on_interrupt()
 def measure(instance: Instance, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = {**settings, "compare": False, "progress": False}
     repeats, limit = options.pop("repeats", 1), options.pop("time_limit")

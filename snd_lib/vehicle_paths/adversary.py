@@ -11,12 +11,11 @@ from itertools import chain
 from random import Random
 from typing import NamedTuple
 
-from snd_lib.core.errors import SolverError
 from snd_lib.core.run import SEED, Run
 from snd_lib.vehicle_paths.day import Day
 from snd_lib.vehicle_paths.escape import unserved
 from snd_lib.vehicle_paths.loading import Loading
-from snd_lib.vehicle_paths.problem import TIE, Draw, Problem, Vehicles
+from snd_lib.vehicle_paths.problem import Draw, Problem, Vehicles
 from snd_lib.vehicle_paths.recourse import Recourse
 from snd_lib.vehicle_paths.region import within
 
@@ -46,16 +45,12 @@ def attack(
     pool: list[Loading] = []
     worst: Attack | None = None
     for day in _unserved(problem, pool, known, recourse.run):
-        loading = worst and _broad(recourse, vehicles, day, worst.cost + TIE)
+        loading = worst and _broad(recourse, vehicles, day, worst.cost + problem.tie)
         if loading is None:
             loading = recourse.solve(day, vehicles)
             worst = Attack(day, loading)
             if loading is None or loading.cost >= cap:
                 return worst
-        if not loading.serves(day.draw):
-            raise SolverError(
-                "A load fits only within the solver's tolerance. Round the quantities."
-            )
         pool[:] = [*(each for each in pool if not within(each.region, loading.region)), loading]
     assert worst is not None
     return worst._replace(pool=pool)
@@ -75,16 +70,20 @@ def _unserved(
     """Days that the pool, as it stands at each moment, does not serve."""
     random = Random(SEED)
     for day in chain(first, (Day(problem, problem.extreme(random)) for _ in range(CORNERS))):
+        run.check("adversary")
         if not any(loading.serves(day.draw) for loading in pool):
             yield day
     for draw in unserved(problem, pool, run):
-        yield Day(problem, _hardened(problem, pool, draw, random))
+        yield Day(problem, _hardened(problem, pool, draw, random, run))
 
 
-def _hardened(problem: Problem, pool: Sequence[Loading], draw: Draw, random: Random) -> Draw:
+def _hardened(
+    problem: Problem, pool: Sequence[Loading], draw: Draw, random: Random, run: Run
+) -> Draw:
     """Spend what is left of the budgets, since a harder scenario gives a broader loading."""
     for n, kind in enumerate((problem.delays, problem.extras)):
         for k in sorted(range(len(kind.most)), key=lambda k: (not draw[n][k], random.random())):
+            run.check("adversary")
             steps = list(draw[n])
             steps[k] = min(kind.most[k], steps[k] + kind.budget - sum(steps))
             harder = Draw(tuple(steps), draw.extras) if n == 0 else Draw(draw.delays, tuple(steps))

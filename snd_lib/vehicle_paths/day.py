@@ -1,6 +1,7 @@
 """What one copy of the second stage is given: time windows, quantities and time points."""
 
 from bisect import bisect_right, insort
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
@@ -34,6 +35,8 @@ class Day:
         due = (t + n * stride for t, n in zip(ticks.due, slide, strict=True))
         self.due = [int(min(t, problem.end)) for t in due]
         self.blame = [1] * len(late)  # how often each commodity was the one that did not fit
+        # By arc: commodities that a solver has put into too few vehicles, within its tolerance.
+        self.overloads: dict[int, set[frozenset[int]]] = defaultdict(set)
 
     @cached_property
     def windows(self) -> list[Windows]:
@@ -52,9 +55,9 @@ class Day:
             return [self._parting(sorted(w[a] for w in self.windows if a in w)) for a in arcs]
         last = max(self.due) if self.problem.instance.horizon is None else int(self.problem.end)
         every = range(self.problem.start, last + 1)
-        if len(every) * len(arcs) > MOST_TIMED_ARCS:
+        if (count := (last + 1 - self.problem.start) * len(arcs)) > MOST_TIMED_ARCS:
             raise TooLargeError(
-                f"The full network would have {len(every) * len(arcs):,} timed arcs. The other "
+                f"The full network would have {count:,} timed arcs. The other "
                 "masters give the same answer without it."
             )
         return [list(every) for _ in arcs]

@@ -13,7 +13,7 @@ from snd_lib.vehicle_paths.instance import FleetInstance
 from snd_lib.vehicle_paths.loading import Loading
 from snd_lib.vehicle_paths.paths import stops_of
 from snd_lib.vehicle_paths.plan import FleetPlan, Promise, Scenario, Timetable
-from snd_lib.vehicle_paths.problem import TIE, Draw, Problem, Vehicles
+from snd_lib.vehicle_paths.problem import Draw, Problem, Vehicles
 from snd_lib.vehicle_paths.recourse import Recourse
 
 
@@ -55,7 +55,7 @@ class Duel:
 
     def passes(self, vehicles: Vehicles, total: float) -> bool:
         """Whether the vehicles cost less than `total` on every known day."""
-        cap = total - self.problem.cost(vehicles) - TIE
+        cap = total - self.problem.cost(vehicles) - self.problem.tie
         for day in self.days:
             if not self.recourse.solve(day, vehicles, cap, cheapest=False):
                 self._promote(day)
@@ -66,7 +66,8 @@ class Duel:
         """The dearest of the known days, with a loading for each as the pool."""
         worst, pool = Attack(self.days[0], None), list[Loading]()
         for day in self.days:
-            loading = self.recourse.solve(day, vehicles, worst.cost + TIE, False) if pool else None
+            cap = worst.cost + self.problem.tie
+            loading = self.recourse.solve(day, vehicles, cap, False) if pool else None
             if loading is None:
                 worst = Attack(day, loading := self.recourse.solve(day, vehicles))
             if loading is None:
@@ -78,7 +79,8 @@ class Duel:
         """Price the vehicles truly, unless they reach `total`. The dearest day moves in front."""
         problem, known = self.problem, len(self.days)
         if self.promise == "adaptive":
-            found = attack(self.recourse, vehicles, self.days, total - problem.cost(vehicles) - TIE)
+            cap = total - problem.cost(vehicles) - problem.tie
+            found = attack(self.recourse, vehicles, self.days, cap)
         else:
             found = self.on_known_days(vehicles)
         draw = found.day.draw
@@ -94,24 +96,22 @@ class Duel:
         )
 
     def offer(self, vehicles: Vehicles, pool: Sequence[Loading], worst: Scenario | None) -> None:
-        """Keep a plan if it is the best so far, once the checker has passed it."""
+        """Keep a plan if it is allowed and the best so far, once the checker has passed it."""
         problem = self.problem
-        if problem.cost(vehicles) + max(each.cost for each in pool) < self.bounds.upper - TIE:
+        cost = problem.cost(vehicles) + max(each.cost for each in pool)
+        if problem.allows(len(vehicles)) and cost < self.bounds.upper - problem.tie:
             plan = FleetPlan(
                 [stops_of(problem.ticks, path) for path in vehicles],
                 [loading.timetable() for loading in pool],
                 self.promise,
                 self._sample if self.promise == "sampled" else [worst] if worst else [],
             )
-            checked = certify(problem.instance, plan, self.run)
-            self.bounds, self.best = self.bounds.tightened(plan=checked), vehicles
+            self._keep(plan, vehicles)
 
     def adopt(self, other: "Duel") -> None:
         """Take over a static duel's plan, which is an adaptive one that has no need to adapt."""
         if other.bounds.best and other.bounds.upper < self.bounds.upper:
-            plan = replace(other.bounds.best.plan, promise=self.promise)
-            checked = certify(self.problem.instance, plan, self.run)
-            self.bounds, self.best = self.bounds.tightened(plan=checked), other.best
+            self._keep(replace(other.bounds.best.plan, promise=self.promise), other.best)
 
     def raise_bound(self, lower: float) -> None:
         self.bounds = self.bounds.tightened(lower)
@@ -131,6 +131,10 @@ class Duel:
             raise
         if shown != self.bounds:
             yield self.step()
+
+    def _keep(self, plan: FleetPlan, vehicles: Vehicles) -> None:
+        checked = certify(self.problem.instance, plan, self.run, self.problem.least_cost)
+        self.bounds, self.best = self.bounds.tightened(plan=checked), vehicles
 
     def _now(self) -> tuple[int, float, Bounds[FleetPlan], FleetInstance]:
         self._iteration += 1

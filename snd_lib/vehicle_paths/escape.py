@@ -68,15 +68,17 @@ def _serving(pool: Sequence[Loading], part: Part) -> list[list[Rule]]:
 
 def _least_delays(kind: Budgeted, start: Point, lags: Sequence[Lag]) -> Point | None:
     """Rules on differences have a least solution, which also spends the least of the budget."""
-    delays, most, settled = list(start), (*kind.most, 0), False
-    while not settled:
+    delays, most = list(start), (*kind.most, 0)
+    for _ in delays:  # as in Bellman-Ford, only rules that contradict each other need more rounds
         settled = True
         for later, sooner, lag in lags:
             if delays[sooner] < delays[later] - lag:
                 delays[sooner], settled = delays[later] - lag, False
                 if delays[sooner] > most[sooner]:
                     return None
-    return tuple(delays) if sum(delays) <= kind.budget else None
+        if settled:
+            return tuple(delays) if sum(delays) <= kind.budget else None
+    return None
 
 
 def _overfill(kind: Budgeted, run: Run, rooms: frozenset[Room]) -> Point | None:

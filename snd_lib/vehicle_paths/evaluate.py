@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from snd_lib.core.errors import InputError, RowError, TooLateError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import fraction, plain, show
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run
@@ -45,6 +46,7 @@ class Response:
         return f"When {self.scenario}, {outcome}."
 
 
+@stop_on_interrupt()
 def respond(
     instance: Instance,
     vehicles: Fleet,
@@ -70,6 +72,7 @@ def respond(
     return Response(fleet, scenario, best.plan.timetables[0] if best else None, math.inf, stranded)
 
 
+@stop_on_interrupt()
 def worst_case(instance: Instance, vehicles: Fleet, *, solver: str = "auto") -> Response:
     """The dearest scenario of the set for these vehicles, or one that they cannot serve."""
     fleet, paths = _offering(instance, vehicles)

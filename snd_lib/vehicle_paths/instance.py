@@ -1,5 +1,6 @@
 """The timed instance, with a fleet (§7.2.1) and an uncertainty set (§7.4.1)."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
@@ -8,9 +9,11 @@ from typing import Any, NamedTuple
 
 from snd_lib.core.errors import InputError, RowError, did_you_mean, require_choice
 from snd_lib.core.numbers import common_divisor, fraction, number, whole_number
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.fields import name
 from snd_lib.network.instance import Instance, require_timed
 
+SHORT_DIGITS = 6
 DUE_TIMES = ("sliding", "fixed")
 TERMS = (
     "vehicle_cost",
@@ -29,6 +32,12 @@ class Budgeted(NamedTuple):
     step: Fraction
     most: tuple[int, ...]
     budget: int
+
+    def steps_in(self, amount: Fraction) -> Fraction:
+        """How many steps make `amount`. It is a whole number if only noise keeps it from one."""
+        steps = amount / self.step
+        whole = Fraction(round(steps))
+        return whole if math.isclose(whole, steps, rel_tol=NOISE) else steps
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,15 +82,42 @@ class FleetInstance(Instance):
     @cached_property
     def delays(self) -> Budgeted:
         """(7.23)-(7.25), as distances from the earliest releases."""
-        ranges = [(k.release, k.max_release) for k in self.commodities]
-        times = [arc.travel_time for arc in self.arcs] + [k.due for k in self.commodities]
-        return _budgeted(ranges, self.release_budget, self.delay_step, times)
+        widths = [
+            self._duration(fraction(k.max_release or k.release) - fraction(k.release))
+            for k in self.commodities
+        ]
+        limit, given = self.release_budget, self.delay_step
+        budget = None if limit is None else self._duration(fraction(limit))
+        if given is None:
+            return _budgeted(widths, budget, _default_step(widths, budget, self._time_unit))
+        return _budgeted(widths, budget, _settled(fraction(given), given, self._time_unit))
 
     @cached_property
     def extras(self) -> Budgeted:
         """(7.26)-(7.28), as distances from the least quantities."""
-        ranges = [(k.quantity, k.max_quantity) for k in self.commodities]
-        return _budgeted(ranges, self.quantity_budget, None, ())
+        ranges = [(k.quantity, k.max_quantity or k.quantity) for k in self.commodities]
+        unit = common_divisor([Fraction(1), *(_settled(fraction(q), q) for q, _ in ranges)])
+        widths = [_settled(fraction(high) - fraction(low), high, unit) for low, high in ranges]
+        limit = self.quantity_budget
+        budget = None if limit is None else _settled(fraction(limit), limit, unit)
+        return _budgeted(widths, budget, _default_step(widths, budget, unit))
+
+    @cached_property
+    def end(self) -> Fraction | None:
+        """The horizon, without noise."""
+        if self.horizon is None:
+            return None
+        first = fraction(min(k.release for k in self.commodities))
+        return first + self._duration(fraction(self.horizon) - first)
+
+    @cached_property
+    def _time_unit(self) -> Fraction:
+        times = [time for k in self.commodities for time in (k.release, k.due)]
+        return common_divisor([*map(fraction, [1, *times, *(a.travel_time for a in self.arcs)])])
+
+    def _duration(self, value: Fraction) -> Fraction:
+        shortest = min(arc.travel_time for arc in self.arcs)
+        return _settled(value, max(float(value), shortest), self._time_unit)
 
 
 def with_fleet(instance: Instance, **changes: Any) -> FleetInstance:
@@ -131,15 +167,24 @@ def require_stop(instance: Instance, stops: Sequence[str], n: int) -> None:
         raise InputError(f"{cause} Add the arc, or the stops in between.") from None
 
 
-def _budgeted(
-    ranges: Sequence[tuple[float, float | None]],
-    budget: float | None,
-    step: float | None,
-    others: Sequence[float],
-) -> Budgeted:
-    widths = [fraction(low if high is None else high) - fraction(low) for low, high in ranges]
-    allowed = sum(widths, Fraction(0)) if budget is None else fraction(budget)
-    data = [*widths, allowed, *map(fraction, [1, *others, *(low for low, _ in ranges)])]
-    unit = common_divisor(data) if step is None else fraction(step)
-    most = tuple(min(width, allowed) // unit for width in widths)
-    return Budgeted(unit, most, min(allowed // unit, sum(most)))
+def _budgeted(widths: Sequence[Fraction], budget: Fraction | None, step: Fraction) -> Budgeted:
+    kind = Budgeted(step, (), 0)
+    allowed = sum(widths, Fraction(0)) if budget is None else budget
+    most = tuple(math.floor(kind.steps_in(min(width, allowed))) for width in widths)
+    return Budgeted(step, most, min(math.floor(kind.steps_in(allowed)), sum(most)))
+
+
+def _default_step(widths: Sequence[Fraction], budget: Fraction | None, unit: Fraction) -> Fraction:
+    """As fine as the data, but no finer than their noise."""
+    step = common_divisor([unit, *widths, budget or unit])
+    noise = NOISE * (max(widths) if budget is None else min(max(widths), budget))
+    return step if step >= noise else Fraction(10) ** math.ceil(math.log10(noise))
+
+
+def _settled(value: Fraction, size: float, unit: Fraction = Fraction(1)) -> Fraction:
+    """A short decimal multiple of `unit`, if `value` differs from one only by noise in `size`."""
+    if value.denominator * size * NOISE < 1:
+        return value
+    grid = unit / 10 ** max(0, math.floor(math.log10(unit / size)) + SHORT_DIGITS)
+    nearest: Fraction = round(value / grid) * grid
+    return nearest if abs(nearest - value) <= NOISE * size else value

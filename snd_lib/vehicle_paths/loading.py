@@ -1,6 +1,7 @@
 """A second-stage decision without its times: who travels with whom, and in which order."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -81,12 +82,17 @@ class Loading:
                     heappush(queue, (-arrival, next(order), after, (*chain, (arcs[c], first[c]))))
         return Timing(first, conflicts)
 
+    def overloads(self) -> list[tuple[int, frozenset[int]]]:
+        """The arc and the commodities of each convoy that is too small on the loading's own day."""
+        load, extras = self.day.problem.load, self.day.extras
+        return [(a, riders) for a, riders, room in self._convoys if load(riders, extras) > room]
+
     def timetable(self) -> Timetable:
-        ticks, seen = self.day.problem.ticks, list[tuple[int, int]]()
+        ticks, seen = self.day.problem.ticks, Counter[tuple[int, int]]()
         legs = []
         for a, tick in zip(self.arcs, self.timing().ticks, strict=True):
-            legs.append(Leg(*ticks.instance.arcs[a].ends, ticks.time(tick), seen.count((a, tick))))
-            seen.append((a, tick))
+            legs.append(Leg(*ticks.instance.arcs[a].ends, ticks.time(tick), seen[a, tick]))
+            seen[a, tick] += 1
         routes = zip(ticks.instance.commodities, self.routes, strict=True)
         return Timetable(
             {k.id: [legs[c] for c in route] for k, route in routes},
@@ -122,12 +128,20 @@ class Loading:
 
     def _rooms(self, problem: Problem) -> Iterator[Room]:
         """(7.5)."""
-        for c, a in enumerate(self.arcs):
-            riders = frozenset(k for k, route in enumerate(self.routes) if c in route)
-            room = problem.capacity[a] * sum(c in trip for trip in self.trips)
+        for _, riders, room in self._convoys:
             if problem.load(riders) > room:
                 spare = room - problem.load(riders, problem.calm.extras)
                 yield Room(riders, spare // problem.grain)
+
+    @cached_property
+    def _convoys(self) -> list[tuple[int, frozenset[int], int]]:
+        """Each one's arc, commodities and room."""
+        riders: list[set[int]] = [set() for _ in self.arcs]
+        for k, route in enumerate(self.routes):
+            for c in route:
+                riders[c].add(k)
+        room, vehicles = self.day.problem.room, Counter(c for trip in self.trips for c in trip)
+        return [(a, frozenset(riders[c]), room(a, vehicles[c])) for c, a in enumerate(self.arcs)]
 
     @cached_property
     def _followers(self) -> list[set[int]]:

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import common_divisor, fraction, plain
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.ticks import Ticks
 from snd_lib.vehicle_paths.instance import Budgeted, FleetInstance, checked_path
 from snd_lib.vehicle_paths.plan import Scenario
 
-TIE = 1e-7  # costs that differ by less are equal
+PARTS = round(1 / NOISE)
 Path = tuple[int, ...]  # arcs
 Vehicles = tuple[Path, ...]  # a path recurs for each vehicle that drives it
 
@@ -28,19 +31,21 @@ class Problem:
     """`start` and `end` are the ticks of the horizon, and `stride` the ticks in a step of delay.
 
     `quantity`, `capacity` and `grain`, a step of extra quantity, are scaled to whole numbers.
+    A load may exceed the capacity by noise, so compare it through `room` or `vehicles_for`.
     """
 
     def __init__(self, instance: FleetInstance) -> None:
         self.instance, self.delays, self.extras = instance, instance.delays, instance.extras
-        times = [arc.travel_time for arc in instance.arcs] + [instance.horizon or 0]
+        times = [arc.travel_time for arc in instance.arcs]
         times += [time for k in instance.commodities for time in (k.release, k.due)]
-        unit = common_divisor([*map(fraction, times), self.delays.step])
-        self.ticks = ticks = Ticks(instance, plain(unit))
-        self.stride = int(self.delays.step / unit)
+        step = self.delays.step if self.delays.budget else fraction(times[0])
+        unit = common_divisor([*map(fraction, times), step])
+        self.ticks = ticks = Ticks(instance, unit)
+        self.stride = int(step / unit)
         self.sliding = instance.due_times == "sliding"
         self.start, self.end = int(-ticks.zero / unit), math.inf
-        if instance.horizon is not None:
-            self.end = int((fraction(instance.horizon) - ticks.zero) / unit)
+        if instance.end is not None:
+            self.end = (instance.end - ticks.zero) // unit
         quantity = [fraction(k.quantity) for k in instance.commodities]
         capacity = [fraction(arc.capacity) for arc in instance.arcs]
         weight = common_divisor([*quantity, *capacity, self.extras.step])
@@ -61,10 +66,47 @@ class Problem:
     def fits(self, path: Path) -> bool:
         return self.start + self.duration(path) <= self.end
 
+    def allows(self, size: int) -> bool:
+        """(7.10)."""
+        return size <= (self.instance.fleet or size)
+
     def cost(self, vehicles: Iterable[Path]) -> float:
         """The first stage of (7.9)."""
         each = self.instance.vehicle_cost
         return sum(each + sum(self.ticks.fixed[a] for a in path) for path in vehicles)
+
+    @cached_property
+    def path_costs(self) -> list[float]:
+        return [self.cost([path]) for path in self.paths]
+
+    @cached_property
+    def least_flow_cost(self) -> float:
+        """The least that a commodity pays on an arc that is not free. 0 if all are free."""
+        ticks = self.ticks
+        costs = (ticks.flow_cost(k, a) for k in ticks.commodities for a in ticks.windows(k))
+        return min(filter(None, costs), default=0.0)
+
+    @cached_property
+    def least_cost(self) -> float:
+        """No plan costs less, unless it is free."""
+        return min(filter(None, (self.least_flow_cost, *self.path_costs)), default=0.0)
+
+    @cached_property
+    def tie(self) -> float:
+        """Costs that differ by less are equal."""
+        return NOISE * self.least_cost
+
+    def room(self, a: int, vehicles: int) -> int:
+        """The largest load that so many vehicles carry on arc a."""
+        return self.capacity[a] * vehicles * (PARTS + 1) // PARTS
+
+    def room_per_vehicle(self, a: int, most: int) -> Fraction:
+        """For a model with up to `most` vehicles. It stays round where noise changes nothing."""
+        is_round = self.room(a, most) == self.capacity[a] * most
+        return self.capacity[a] * (Fraction(1) if is_round else Fraction(PARTS + 1, PARTS))
+
+    def vehicles_for(self, a: int, load: int) -> int:
+        return -(-load * PARTS // (self.capacity[a] * (PARTS + 1)))
 
     def load(self, riders: Collection[int], extras: Sequence[int] | None = None) -> int:
         """What these commodities weigh with these extras, or else the most that they can weigh."""
@@ -89,7 +131,7 @@ class Problem:
         scenario.require_known(ids)
         parts = []
         for given, kind in ((scenario.delays, self.delays), (scenario.extras, self.extras)):
-            steps = [fraction(given.get(id, 0)) / kind.step for id in ids]
+            steps = [kind.steps_in(fraction(given.get(id, 0))) for id in ids]
             if sum(steps) > kind.budget or any(
                 n % 1 or n > m for n, m in zip(steps, kind.most, strict=True)
             ):

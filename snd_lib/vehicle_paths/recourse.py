@@ -44,7 +44,7 @@ def by_mip(day: Day, vehicles: Vehicles, run: Run, cap: float = math.inf) -> Loa
     while all(day.windows):
         run.check("second stage")
         model = Model()
-        stage = Stage(model, day, {path: vehicles.count(path) for path in vehicles})
+        stage = Stage(model, day, {path: vehicles.count(path) for path in vehicles}, run)
         model.add_cost(stage.cost)
         solution = model.solve(run, gap=0, heuristics=False)
         if solution.outcome == "stopped":
@@ -60,8 +60,11 @@ def by_mip(day: Day, vehicles: Vehicles, run: Run, cap: float = math.inf) -> Loa
 
 
 def refined(loading: Loading) -> bool:
-    """Whether the loading cannot be timed. If so, its day gets the points that rule it out."""
-    conflicts = loading.timing().conflicts
-    if conflicts and not loading.day.refine(conflicts):
-        raise SolverError("A solution broke the order of its own network. Try another solver.")
-    return bool(conflicts)
+    """Whether the loading cannot be timed, or does not fit. If so, its day rules it out."""
+    day, conflicts, overloads = loading.day, loading.timing().conflicts, loading.overloads()
+    known = all(riders in day.overloads[a] for a, riders in overloads)
+    if (conflicts and not day.refine(conflicts)) or (overloads and known):
+        raise SolverError("A solution broke a row of its own model. Try another solver.")
+    for a, riders in overloads:
+        day.overloads[a].add(riders)
+    return bool(conflicts or overloads)

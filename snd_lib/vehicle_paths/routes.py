@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from snd_lib.core.run import Run
 from snd_lib.vehicle_paths.problem import Path, Problem
 
 MOST_ROUTES = 20_000  # counting those that are begun and cannot be finished
@@ -53,7 +54,9 @@ def mask_of(arcs: Sequence[int]) -> int:
     return sum(1 << a for a in set(arcs))
 
 
-def flat_bounds(problem: Problem, routes: Routes, fleets: NDArray[np.int16]) -> NDArray[np.float64]:
+def flat_bounds(
+    problem: Problem, routes: Routes, fleets: NDArray[np.int16], run: Run
+) -> NDArray[np.float64]:
     """Remark 7.1: each fleet's cost if nobody had to wait for anybody, and everything fitted.
 
     A fleet is a row of positions in the problem's paths. One that strands a commodity costs
@@ -62,9 +65,13 @@ def flat_bounds(problem: Problem, routes: Routes, fleets: NDArray[np.int16]) -> 
     drives = np.zeros((len(problem.ticks.travel), len(problem.paths)), dtype=bool)
     for p, path in enumerate(problem.paths):
         drives[list(path), p] = True
-    driven = np.logical_or.reduce([drives[:, column] for column in fleets.T])
-    bounds = np.array([problem.cost([path]) for path in problem.paths])[fleets].sum(axis=1)
+    driven = np.zeros((len(drives), len(fleets)), dtype=bool)
+    for column in fleets.T:
+        run.check(activity := f"fleets of {fleets.shape[1]}")
+        driven |= drives[:, column]
+    bounds = np.array(problem.path_costs)[fleets].sum(axis=1)
     for choices in routes:
+        run.check(activity)
         cheapest = np.full(len(fleets), np.inf)
         for route in reversed(choices):
             cheapest[driven[list(route.arcs)].all(axis=0)] = route.cost

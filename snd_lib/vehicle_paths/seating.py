@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 from snd_lib.vehicle_paths.day import Day
 from snd_lib.vehicle_paths.loading import Loading
-from snd_lib.vehicle_paths.problem import TIE, Problem, Vehicles
+from snd_lib.vehicle_paths.problem import Problem, Vehicles
 from snd_lib.vehicle_paths.routes import Routes, mask_of
 
 MOST_ITINERARIES = 5000
 MOST_WORK = 2_000_000  # itineraries looked at in one search: about half a second
-NEVER = 2**62
+MOST_VEHICLES = 200  # each one that joins a convoy takes a level of recursion
 
 Itinerary = tuple[float, tuple[int, ...]]  # a cost, and legs
 Link = tuple[int, int, int]  # a leg, a leg that leaves later, and by how much at least
@@ -43,16 +43,19 @@ class Seating:
     """The legs of some vehicles, numbered, and each commodity's ways to ride them."""
 
     def __init__(self, problem: Problem, routes: Routes, vehicles: Vehicles) -> None:
+        if len(vehicles) > MOST_VEHICLES:
+            raise TooHard
         self._problem, self.vehicles = problem, vehicles
         self._arcs = [a for path in vehicles for a in path]
         self._travel = travel = [problem.ticks.travel[a] for a in self._arcs]
         self._legs_on: dict[int, list[int]] = defaultdict(list)
         self._trips: list[range] = []
         self._empty = empty = State([], [], [], [], [*range(len(travel))], [()] * len(travel))
+        last_due = max(problem.ticks.due) + problem.stride * max(problem.delays.most)
         for path in vehicles:
             trip = range(len(empty.first), len(empty.first) + len(path))
             self._trips.append(trip)
-            first, last = problem.start, int(min(problem.end, NEVER)) - problem.duration(path)
+            first, last = problem.start, int(min(problem.end - problem.duration(path), last_due))
             for c, a in zip(trip, path, strict=True):
                 self._legs_on[a].append(c)
                 empty.first.append(first)
@@ -66,7 +69,7 @@ class Seating:
         """A loading that costs less than `cap`, or the cheapest such. None if there is none."""
         self._day, self._cap, self._work, found = day, cap, 0, None
         for state, cost, seats in self._seat(self._empty, self._choices, 0.0, {}):
-            found, self._cap = self._loading(state, seats), cost - TIE
+            found, self._cap = self._loading(state, seats), cost - self._problem.tie
             if not cheapest:
                 break
         return found
@@ -143,7 +146,7 @@ class Seating:
         """(7.5) pools the vehicles that leave together, so a full convoy may take in another."""
         problem, convoy = self._problem, state.convoy
         for c in (convoy[c] for c in legs):
-            room = problem.capacity[self._arcs[c]] * convoy.count(c)
+            room = problem.room(self._arcs[c], convoy.count(c))
             if problem.load(state.riders[c], self._day.extras) > room:
                 for other in self._legs_on[self._arcs[c]]:
                     if other != c and convoy[other] == other:

@@ -58,11 +58,10 @@ def solve(
     static = None
     if compare and duel.promise == "adaptive" and duel.problem.uncertain:
         share = None if time_limit is None else STATIC_SHARE * run.remaining
-        brief = Run(replace(run.options, time_limit=share))
+        brief = Run(replace(run.options, time_limit=share), parent=run)
         rival = _opened(duel.problem, brief, "static", [None], master)
         static = _conclude(rival, master, {})
         duel.adopt(rival)
-        run.interrupted = brief.interrupted
     result = _conclude(duel, master, {"seed": seed} if method == "sampled" else {})
     if static and result.plan:
         return replace(result, note=f"{result.note} {_compared(static, result)}")
@@ -137,7 +136,7 @@ def _conclude(duel: Duel, master: str, settings: dict[str, Setting]) -> Result[I
     }[duel.promise]
     if not duel.problem.uncertain:
         note = "Nothing is uncertain: that takes a max_release or max_quantity, and a budget."
-    return drain(
+    result = drain(
         duel.watch(_work(duel, master)),
         duel.run,
         instance=instance,
@@ -146,6 +145,9 @@ def _conclude(duel: Duel, master: str, settings: dict[str, Setting]) -> Result[I
         fallback=duel.bounds,
         note=note + " This model has no holding costs." * duel.problem.ticks.has_holding,
     )
+    if result.plan is None and result.status != "infeasible":
+        return replace(result, note="No fleet was found before the run ended. Allow more time.")
+    return result
 
 
 def _compared(static: Result[Any, Any], exact: Result[Any, Any]) -> str:

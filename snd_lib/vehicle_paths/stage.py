@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from snd_lib.core.mip import Expr, Model, Solution, Var, total
+from snd_lib.core.run import Run
 from snd_lib.vehicle_paths.day import Day
 from snd_lib.vehicle_paths.instance import Budgeted
 from snd_lib.vehicle_paths.loading import Loading
@@ -29,8 +30,8 @@ class Stage:
     Paths that begin alike share their variables y for as long as they agree.
     """
 
-    def __init__(self, model: Model, day: Day, x: Mapping[Path, Expr | float]) -> None:
-        self._model, self.day = model, day
+    def __init__(self, model: Model, day: Day, x: Mapping[Path, Expr | float], run: Run) -> None:
+        self._model, self.day, self._run = model, day, run
         self._y = self._add_vehicles(x)
         leaving: dict[TimedArc, list[Expr]] = defaultdict(list)
         for moves in self._y.values():
@@ -60,9 +61,7 @@ class Stage:
             routes.append(route)
             for arc in route:
                 riders[arc].append(k)
-        needed = {
-            arc: -(-problem.load(ks) // problem.capacity[arc[0]]) for arc, ks in riders.items()
-        }
+        needed = {arc: problem.vehicles_for(arc[0], problem.load(ks)) for arc, ks in riders.items()}
         number = {arc: c for c, arc in enumerate(riders)}
         arcs = [a for a, _ in riders]
         trips: list[list[int]] = [[] for _ in vehicles]
@@ -139,6 +138,7 @@ class Stage:
         most: float,
         among: Mapping[TimedArc, object] | None = None,
     ) -> list[Move]:
+        self._run.check("building a model")
         travel = self.day.problem.ticks.travel[a]
         return [
             Move((a, cell), self._model.integer(upper=most), leaves, earliest + travel)
@@ -148,6 +148,7 @@ class Stage:
 
     def _add_holdovers(self, entering: Sequence[Move], leaving: Sequence[Move]) -> None:
         """Nothing leaves a terminal before it has come. The variables count what is waiting."""
+        self._run.check("building a model")
         events = [(m.arrives, False, m.variable) for m in entering]
         events += [(m.leaves, True, -m.variable) for m in leaving]  # type: ignore[misc]
         waiting: list[Expr] = []
@@ -162,27 +163,35 @@ class Stage:
 
     def _add_capacity(self, a: int, z: Mapping[int, Expr], vehicles: Expr) -> None:
         """(7.5) or its robust counterpart, with the strong inequalities of Remark 7.4."""
+        self._run.check("building a model")
         model, problem, extras = self._model, self.day.problem, self.day.extras
         if len(vehicles.terms) > 2 and len(z) > 2:
             vehicles, each = model.integer(), vehicles
             model.add(vehicles == each)
 
-        def load(riders: Collection[int]) -> float:
-            return problem.load(riders, extras) / problem.capacity[a]
+        def needed(riders: Collection[int]) -> int:
+            return problem.vehicles_for(a, problem.load(riders, extras))
 
         for k in z:
-            model.add(math.ceil(load([k])) * z[k] <= vehicles)
-        if load(z) <= 1 or len(z) == 1:
+            model.add(needed([k]) * z[k] <= vehicles)
+        if needed(z) == 1 or len(z) == 1:
             return
+        for riders in (riders for riders in self.day.overloads[a] if riders <= z.keys()):
+            model.add(needed(riders) * (1 - total(1 - z[k] for k in riders)) <= vehicles)
+        room = problem.room_per_vehicle(a, needed(z))
+        shares = {k: float(problem.load([k], extras or problem.calm.extras) / room) for k in z}
         if extras is None:
-            worst = add_worst_load(model, z, problem.ticks.quantity, problem.extras)
-            model.add(worst <= problem.ticks.capacity[a] * vehicles)
+            growth = problem.extras._replace(step=problem.grain / room)
+            model.add(add_worst_load(model, z, shares, growth) <= vehicles)
         else:
-            model.add(total(load([k]) * z[k] for k in z) <= vehicles)
+            model.add(total(shares[k] * z[k] for k in z) <= vehicles)
 
 
 def add_worst_load(
-    model: Model, z: Mapping[int, Expr], quantity: Sequence[float], extras: Budgeted
+    model: Model,
+    z: Mapping[int, Expr],
+    quantity: Sequence[float] | Mapping[int, float],
+    extras: Budgeted,
 ) -> Expr:
     """(7.36)-(7.37): an expression whose least value is the largest load over (7.26)-(7.28).
 
