@@ -197,7 +197,7 @@ def _program(instance, quantities):
 
 
 def _maximum(gains, rows, limits):
-    """The most of gains x with rows x ≤ limits, and the duals, by the simplex method in integers."""
+    """The most of gains x with rows x ≤ limits, and the duals: the simplex method in integers."""
     height, width = len(rows), len(gains)
     money, amount = (math.lcm(*(v.denominator for v in each)) for each in (gains, limits))
     table = np.zeros((height + 1, width + height + 1), object)

@@ -11,6 +11,7 @@ from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.result import Setting
 from snd_lib.core.run import Run
+from snd_lib.core.steps import relative_gap
 from snd_lib.core.tolerances import ROUNDING
 from snd_lib.files.results import report
 from snd_lib.periodic import PeriodicInstance
@@ -105,6 +106,9 @@ def _information(
         worth = periodic.information(variant, **series.options(1 / (len(levels) - n)))
         cost = worth.stochastic.objective or math.nan
         shares = {"EVPI %": 100 * worth.evpi / cost, "VSS %": 100 * worth.vss / cost}
+        gap = _largest_gap(worth.stochastic, worth.for_the_mean)
+        gap = max(gap, relative_gap(worth.wait_and_see_bound, worth.wait_and_see))
+        shares["solver gap"] = 1 if math.isnan(worth.mean_value) else gap
         yield _point(alpha, worth.stochastic) | shares
 
 
@@ -119,8 +123,13 @@ def _samples(
             "gap %": 100 * study.gap,
             "most gap %": 100 * study.most_gap,
             "seconds a sample": fmean(each.seconds for each in study.replications),
-            "solver gap": max(each.gap or 0 for each in (study.result, *study.replications)),
+            "solver gap": _largest_gap(study.result, *study.replications),
         }
+
+
+def _largest_gap(*results: PeriodicResult) -> float:
+    """A solve without a plan has proved nothing."""
+    return max(1 if each.gap is None else each.gap for each in results)
 
 
 def _point(level: float, result: PeriodicResult, base: PeriodicResult | None = None) -> Point:
@@ -132,7 +141,7 @@ def _point(level: float, result: PeriodicResult, base: PeriodicResult | None = N
     used, loaded = (100 * sum(loads.values()) / (each or math.nan) for each in (room, loaded_room))
     return {
         "level": level,
-        "solver gap": result.gap,
+        "solver gap": _largest_gap(result, base or result),
         "rise in cost %": 100 * ((result.objective or 0) / whole - 1),
         **{f"{part} %": 100 * cost / whole for part, cost in result.costs.items()},
         "trucks": sum(plan.fleet.values()),

@@ -48,7 +48,7 @@ def _network(random, capacity):
 
 def _week(random, capacity, pairs, days):
     ids = sorted({end for pair in pairs for end in pair})
-    with_express, dear = random.choice((0, 0.5, 1, 1)), random.choice((1, 1, 1, 10**6))
+    with_express, dear = random.choice((0, 0.5, 1, 1)), random.choice((1, 1, 1, 10**5))
     arcs = []
     for ends in [*pairs, *random.sample(list(permutations(ids, 2)), 1)]:
         truck = random.choice((1, 1, 1, 1, 2)), random.choice((0, 5, 5, 10, 17, 40))
