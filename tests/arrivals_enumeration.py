@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from itertools import combinations, pairwise, permutations, product
+from itertools import accumulate, combinations, pairwise, permutations, product
 
 import numpy as np
 
@@ -135,3 +135,113 @@ def _best_routes(instance, outcome, promised):
         return np.min(options, axis=0) if left else 0
 
     return best(frozenset(map(instance.index.get, outcome.demands)))
+
+
+TICKS = 10**9  # in a unit of time or load. Floats add such whole numbers without rounding.
+
+
+def ticks(values):
+    return np.round(np.array(values, float) * TICKS)
+
+
+def least_tours(instance):
+    """As `best_tours`, for times of up to nine decimals."""
+    service = [customer.service_time for customer in instance.customers]
+    times = ticks(instance.travel_times) + ticks([*service, 0])[:, None]
+    duration = ticks(math.inf if instance.duration is None else instance.duration)
+    spread = ticks(math.inf if instance.spread is None else instance.spread)
+
+    def option(tour):
+        lags = _lags([tour], times, duration)
+        if not instance.waiting:  # no window may open after the vehicle has arrived
+            lags[tour, -1] = np.maximum(lags[tour, -1], -lags[-1, tour])
+        return _distance(instance, [tour]), lags
+
+    days = [
+        [option(tour) for tour in permutations(map(instance.index.get, ids))]
+        for ids in instance.days.values()
+    ]
+    return _cheapest(days, [[(0, math.inf, spread)] * len(service) + [(0, 0, 0)]])
+
+
+def least_windows(instance):
+    """As `best_windows`, for times and loads of up to nine decimals."""
+    depot, ids = instance.depots[0], [customer.id for customer in instance.customers]
+    choices = []
+    for each in instance.customers:
+        opens, closes = ticks([each.opens, math.inf if each.closes is None else each.closes])
+        width = min(ticks(each.width or 0), closes - opens)
+        listed = [(a, a, b - a) for a, b in ticks(instance.candidates.get(each.id, []))]
+        choices.append(listed or [(opens, closes - width, width)])
+    leave, back = ticks([depot.opens, math.inf if depot.closes is None else depot.closes])
+    days = []
+    for outcome in instance.outcomes.values():
+        times = ticks(outcome.slowdown * instance.travel_times)
+        times += ticks([*map(outcome.service.get, ids), 0])[:, None]
+        loads = {instance.index[id]: ticks(demand) for id, demand in outcome.demands.items()}
+        days.append(
+            [
+                (outcome.probability * _distance(instance, own), _lags(own, times, back - leave))
+                for own in _route_sets(frozenset(loads))
+                if all(sum(map(loads.get, route)) <= ticks(instance.capacity) for route in own)
+            ]
+        )
+    return _cheapest(days, [*product(*choices, [(leave, leave, 0)])])
+
+
+@cache
+def _route_sets(left):
+    routes = (r for n in range(len(left)) for r in permutations(left, n + 1) if min(left) in r)
+    return [(r, *rest) for r in routes for rest in _route_sets(left - set(r))] if left else [()]
+
+
+def _distance(instance, routes):
+    return sum(instance.distances.item(leg) for r in routes for leg in pairwise((-1, *r, -1)))
+
+
+def _lags(routes, times, duration):
+    """The routes need the window of j to close at least lags[i, j] after that of i opens.
+
+    The depot's window is the moment of leaving.
+    """
+    lags = np.full(times.shape, -math.inf)
+    for route in routes:
+        places = (-1, *route, -1)
+        clock = [0, *accumulate(map(times.item, pairwise(places)))]
+        for (i, start), (j, end) in combinations(zip(places, clock, strict=True), 2):
+            lags[i, j] = max(lags.item(i, j), end - start - (duration if j < 0 else 0))
+    return lags
+
+
+def _cheapest(days, windows):
+    """One option of each day, depth first.
+
+    `windows` has a row for each pick of candidates, with each window's least and greatest opening
+    time and its width.
+    """
+    least, most, widths = np.array(windows, float).transpose(2, 0, 1)
+
+    def have_windows(lags):
+        opens = least
+        for _ in range(len(lags) + 1):
+            earlier, opens = opens, np.maximum(opens, (opens[:, :, None] + lags).max(1) - widths)
+            if not (alive := (opens <= most).all(axis=1)).any():
+                return False
+            if (alive & (opens == earlier).all(axis=1)).any():
+                return True
+        return False
+
+    days = [sorted((o for o in day if have_windows(o[1])), key=lambda o: o[0]) for day in days]
+    days.sort(key=len)
+
+    def best(n, cost, lags, record):
+        if n == len(days):
+            return cost
+        for own, more in days[n]:
+            if cost + own + sum(day[0][0] for day in days[n + 1 :]) >= record:
+                break
+            if have_windows(both := np.maximum(lags, more)):
+                record = best(n + 1, cost + own, both, record)
+        return record
+
+    return best(0, 0, -math.inf, math.inf) if all(days) else math.inf

@@ -9,8 +9,8 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
-from snd_lib.core.run import Run
-from snd_lib.core.steps import Bounds, Checked, PlanT
+from snd_lib.core.run import Run, Stopped
+from snd_lib.core.steps import Bounds, Checked, PlanT, Step
 from snd_lib.routing.arrivals.day import Day, Forbidden, Limit, Routed, Routes
 from snd_lib.routing.arrivals.promises import Promises
 from snd_lib.routing.arrivals.schedule import Schedule
@@ -42,7 +42,7 @@ class Stalled(Exception):
 class Problem(ABC, Generic[PlanT]):
     """`labels` name the days, and `weights` multiply their costs. `counts` is for a result.
 
-    `found` holds the best plan of `checked`, for a method that is stopped before its first step.
+    `found` holds the best plan of `checked`, for a method that is stopped between two steps.
     """
 
     def __init__(
@@ -68,6 +68,18 @@ class Problem(ABC, Generic[PlanT]):
         plan = self.certified(schedule) if schedule.keeps(self.days[0]) else None
         self.found = self.found.tightened(plan=plan)
         return plan
+
+    def with_last_plan(self, steps: Iterator[Step[PlanT]]) -> Iterator[Step[PlanT]]:
+        """The same steps. If they are cut off, one more has any better plan found since."""
+        last: Step[PlanT] = Step(0, 0.0, Bounds())
+        try:
+            for last in steps:
+                yield last
+        except (Stopped, KeyboardInterrupt):
+            if self.found.upper < last.bounds.upper:
+                bounds = last.bounds.tightened(plan=self.found.best)
+                yield Step(last.iteration + 1, self.run.seconds, bounds)
+            raise
 
     def stops(self, schedule: Schedule) -> dict[str, list[list[Stop]]]:
         def named(route: Iterable[int], times: Iterable[float]) -> list[Stop]:

@@ -4,12 +4,15 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 
+import numpy as np
+
 from snd_lib.core.drain import Infeasible
 from snd_lib.core.steps import Bounds, Checked, Step
 from snd_lib.routing.arrivals.day import Day, Route, Routed, Routes
 from snd_lib.routing.arrivals.problem import Task
 from snd_lib.routing.arrivals.search import Search, Tactics
 from snd_lib.routing.consistent.fast.anneal import Annealer
+from snd_lib.routing.consistent.fast.short_tour import short_tour
 from snd_lib.routing.consistent.fast.subproblem import ListedTours
 from snd_lib.routing.consistent.mip import formulations
 from snd_lib.routing.consistent.mip.subproblem import BranchAndCutTours
@@ -23,6 +26,7 @@ Steps = Iterator[Step[TourPlan]]
 QUICK_MOVES, MOVES, ROUNDS = 100, 1000, 4
 FIRST_GUESS = 64  # the node at which annealing starts again, and then at each double of it
 TRIES = 4
+MANY_CUSTOMERS, TEMPLATES = 30, 8
 
 
 def fast(problem: TourProblem, bounds: Bounds[TourPlan], seed: int) -> Steps:
@@ -40,6 +44,7 @@ def fast(problem: TourProblem, bounds: Bounds[TourPlan], seed: int) -> Steps:
                 yield annealer.round(min(MOVES, 2 * due), template)
             due = max(2 * due, FIRST_GUESS)
 
+    bounds = bounds.tightened(plan=first_plan(problem, seed))
     bounds, waiting = bounds.tightened(plan=annealer.round(QUICK_MOVES)), problem.instance.waiting
     search = Search(
         problem,
@@ -79,10 +84,24 @@ def heuristic(problem: TourProblem, bounds: Bounds[TourPlan], seed: int) -> Step
     """Under a time limit, the rounds go on until then."""
     annealer, run = Annealer(problem, seed), problem.run
     for round in count(1) if run.options.time_limit is not None else range(1, ROUNDS + 1):
-        began, bounds = run.seconds, bounds.tightened(plan=annealer.round(MOVES, share=1))
+        began, bounds = run.seconds, bounds.tightened(plan=first_plan(problem, seed + round - 1))
+        bounds = bounds.tightened(plan=annealer.round(MOVES, share=1))
         yield Step(round, run.seconds, bounds)
         if run.remaining <= (run.seconds - began) / 10:
             return
+
+
+def first_plan(problem: TourProblem, seed: int) -> Checked[TourPlan] | None:
+    """With many customers, annealing on all days is slow to find a plan. Templates are quick."""
+    run, rng = problem.run, np.random.default_rng(seed)
+    visited = sorted({i for day in problem.days for i in day.customers})
+    best: Bounds[TourPlan] = Bounds()
+    for _ in range(TEMPLATES if len(visited) > MANY_CUSTOMERS else 0):
+        run.check("finding a template")
+        order = short_tour(problem.days[0].distances, visited, rng, run, run.remaining / 2)
+        for plan in template_plans(problem, [order]):
+            best = best.tightened(plan=plan)
+    return best.best
 
 
 def _templates(

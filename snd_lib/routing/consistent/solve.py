@@ -1,6 +1,7 @@
 """The ways in: `solve` for a plan, and `steps` to watch a method work."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from snd_lib.core.drain import drain, until_stopped
@@ -9,6 +10,7 @@ from snd_lib.core.mip.solvers import resolve
 from snd_lib.core.numbers import whole_number
 from snd_lib.core.options import DEFAULT_GAP, Options
 from snd_lib.core.result import Result
+from snd_lib.core.run import Stopped
 from snd_lib.core.steps import Bounds, Step
 from snd_lib.routing.arrivals.start import started
 from snd_lib.routing.consistent.check import check
@@ -50,7 +52,7 @@ def solve(
     figures: dict[str, float] = {}
     guessing = method in ("heuristic", "template")
     result = drain(
-        tallied(work.steps(), figures),
+        tallied(work.problem.with_last_plan(work.steps()), figures),
         work.run,
         instance=instance,
         method=method,
@@ -127,9 +129,11 @@ class _Work:
 
     def rescued(self) -> Bounds[TourPlan]:
         from snd_lib.routing.consistent.fast.anneal import Annealer
-        from snd_lib.routing.consistent.methods import MOVES
+        from snd_lib.routing.consistent.methods import MOVES, first_plan
 
+        self.problem.run = self.run.overtime(RESCUE_SECONDS)
+        with suppress(Stopped):
+            first_plan(self.problem, self.seed)
         if not self.problem.found.best:
-            self.problem.run = self.run.overtime(RESCUE_SECONDS)
             Annealer(self.problem, self.seed).round(MOVES, share=1)
         return self.problem.found

@@ -17,6 +17,7 @@ from snd_lib.routing.windows.plan import WindowPlan
 from snd_lib.routing.windows.problem import WindowProblem
 from snd_lib.routing.windows.template import template_plan
 
+ROOT_TEMPLATES = 5
 THINNING = 1.05  # the n-th node with a template is followed by one this many times as late
 
 
@@ -31,7 +32,7 @@ def decomposition(
 
     def guess(routes: Sequence[Routes], node: int) -> Iterator[Checked[WindowPlan] | None]:
         nonlocal due, turn
-        for _ in range(min(len(routes), 1 if node else 5) * (node >= due)):
+        for _ in range(min(len(routes), 1 if node else ROOT_TEMPLATES) * (node >= due)):
             yield template_plan(problem, routes, turn % len(routes))
             due, turn = node * THINNING, turn + 1
 
@@ -51,14 +52,11 @@ def decomposition(
 
 
 def first_plan(problem: WindowProblem) -> Checked[WindowPlan] | None:
-    """The best of three, the quickest first. If time runs out, `problem.found` has those so far.
-
-    They are a vehicle for each customer, a template without the descent, and one with it.
-    """
-    problem.checked([[[i] for i in day.customers] for day in problem.days])
-    for quick in (True, False):
+    """One template without the descent, then several with it. `problem.found` keeps the best."""
+    for quick, templates in ((True, 1), (False, min(len(problem.days), ROOT_TEMPLATES))):
         routes = [heuristic_routes(day, problem.run, quick=quick) or [] for day in problem.days]
-        template_plan(problem, routes, 0, quick)
+        for template in range(templates):
+            template_plan(problem, routes, template, quick)
     return problem.found.best
 
 

@@ -53,7 +53,7 @@ def solve(
     options = Options(gap, time_limit, solver, threads, progress)
     work = _Work(instance, method, paths, subsolver, workers, start, options)
     result = drain(
-        work.steps(),
+        work.problem.with_last_plan(work.steps()),
         work.run,
         instance=instance,
         method=work.method,
@@ -141,9 +141,11 @@ class _Work:
             yield from methods.decomposition(self.problem, self.known, self.subsolver, self.tactics)
 
     def rescued(self) -> Bounds[WindowPlan]:
+        """A vehicle for each customer, unless a template gives a better plan in time."""
         from snd_lib.routing.windows.methods import first_plan
 
         self.problem.run = self.run.overtime(RESCUE_SECONDS)
+        self.problem.checked([[[i] for i in day.customers] for day in self.problem.days])
         with suppress(Stopped):
             first_plan(self.problem)
         return self.problem.found

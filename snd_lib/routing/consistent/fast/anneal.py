@@ -61,15 +61,18 @@ class Annealer:
         arc, moves = max(2 * arc, rules.distances.mean() / 5), moves * self.effort
         began, allowed, done, cooled = run.seconds, share * run.remaining, 0, 0.0
         chunk = max(min(moves // STAGES, 50_000, STRIDE // tours.size), BATCH)
-        while cooled < 1:
-            heat = arc * hot * (COLD / hot) ** cooled
-            dials[CAP] = unit * FIRST_CAP * (LAST_CAP / FIRST_CAP) ** cooled
-            _anneal(rules, tours, best, *work, dials, self.rng, heat, chunk)
-            run.heartbeat("annealing")
-            done += chunk
-            cooled = max(done / moves, (run.seconds - began) / allowed if allowed else 1)
-        found = [tour[:size].tolist() for tour, size in zip(best, rules.sizes, strict=True)]
-        return problem.plan_of(found) if dials[RECORD] < math.inf else None
+        try:
+            while cooled < 1:
+                heat = arc * hot * (COLD / hot) ** cooled
+                dials[CAP] = unit * FIRST_CAP * (LAST_CAP / FIRST_CAP) ** cooled
+                _anneal(rules, tours, best, *work, dials, self.rng, heat, chunk)
+                run.heartbeat("annealing")
+                done += chunk
+                cooled = max(done / moves, (run.seconds - began) / allowed if allowed else 1)
+        finally:  # so that `problem.found` has the plan after an interrupt too
+            found = [tour[:size].tolist() for tour, size in zip(best, rules.sizes, strict=True)]
+            plan = problem.plan_of(found) if dials[RECORD] < math.inf else None
+        return plan
 
 
 @compiled

@@ -18,7 +18,7 @@ from snd_lib.routing.arrivals.problem import Task
 from snd_lib.routing.windows.plan import WindowPlan
 from snd_lib.routing.windows.problem import WindowProblem
 
-_ONE_AT_A_TIME = threading.Lock()  # Gurobi's models share an environment
+_ONE_AT_A_TIME = threading.Lock()  # each thread's Gurobi would take a licence of its own
 
 
 class Flows:
