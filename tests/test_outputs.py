@@ -7,9 +7,12 @@ import inspect
 import os
 import re
 import shutil
+import signal
 import stat
+import subprocess
 import sys
 import tempfile
+import threading
 import zipfile
 from dataclasses import replace
 from datetime import timedelta
@@ -30,9 +33,12 @@ from snd_lib import cli, reproduce
 from snd_lib.book import build
 from snd_lib.campaign.store import Store
 from snd_lib.cli import arrivals, generate, solve
-from snd_lib.core.outputs.guard import NEW_FILE, Outputs, OutputWarning
+from snd_lib.core.outputs import atomic
+from snd_lib.core.outputs.guard import NEW_FILE, Outputs
 from snd_lib.course import grading, notebooks
+from snd_lib.exports import layouts
 from snd_lib.files.read import example_names
+from snd_lib.reproduce import documents
 
 TESTS = Path(__file__).parent
 CASES = TESTS / "cases" / "faults" / "outputs"
@@ -372,6 +378,13 @@ def test_an_edited_workbook_is_kept(refused, change, released):
     assert re.search("added|changed", refused(f"{SOLVE} --out plan.xlsx"))
 
 
+def test_an_unchanged_workbook_is_known_whatever_its_sheets_are_called(monkeypatch):
+    snd.export(solved(), "plan.xlsx")
+    monkeypatch.setattr(layouts, "is_table_name", lambda _: False)
+    snd.export(replace(solved(), note="again"), "plan.xlsx")
+    assert ("note", "again") in openpyxl.load_workbook("plan.xlsx")["summary"].values
+
+
 def test_a_workbook_of_another_program_is_kept(refused):
     with zipfile.ZipFile("plan.xlsx", "w") as archive:
         archive.writestr("mine", "my work")
@@ -476,7 +489,7 @@ def test_a_locked_export_is_saved_beside_it(run, while_solving, locked):
     while_solving(lambda: locked.add("plan.xlsx"))
     code, _, err = run(f"{SOLVE} --out plan.xlsx --out result.json")
     assert (code, bool(re.search("plan.xlsx: .*Saved as .*plan-2.xlsx", err))) == (0, True)
-    with pytest.warns(OutputWarning, match="plan-3.xlsx"):
+    with pytest.warns(snd.OutputWarning, match="plan-3.xlsx"):
         snd.export(solved(), "plan.xlsx")
     assert Path("plan.xlsx").read_bytes() == before
     assert openpyxl.load_workbook("plan-2.xlsx").sheetnames[0] == "summary"
@@ -498,6 +511,64 @@ def test_a_result_is_saved_elsewhere_if_its_folder_cannot_be_made(run, while_sol
     code, _, err = run(f"{SOLVE} --out out/result.json")
     assert (code, str(Path.cwd() / "result-2.json") in err) == (0, True)
     assert snd.load("result-2.json").plan == solved().plan
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{SOLVE} --out out/result.json --out out/plan.csv --out out/plan.xlsx",
+        "export result.json --out out/plan.csv --out out/tables",
+        "simulate example:one-day-uncertain result.json --scenarios 2 --out out/days.csv",
+        "generate template --out out/net",
+        "handout out --lessons 00",
+        "reproduce shu/figure-2.1 --stored --out out",
+    ],
+    ids=lambda line: line.split()[0],
+)
+def test_an_interrupt_waits_until_all_outputs_are_saved(run, monkeypatch, line, number):
+    shutil.copy(RELEASED / "result.json", ".")
+    assert run(line)[0] == 0
+    expected, handler = contents("out").keys(), signal.getsignal(signal.SIGINT)
+    shutil.rmtree("out")
+    for name in ("put_file", "put_folder"):
+        put = getattr(atomic, name)
+        monkeypatch.setattr(
+            atomic, name, lambda *a, put=put: (signal.raise_signal(number), put(*a))
+        )
+    code, _, err = run(line)
+    assert (code, "snd: interrupted." in err, contents("out").keys()) == (1, True, expected)
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_an_interrupt_while_an_export_is_drawn_loses_neither_it_nor_the_summary(run, monkeypatch):
+    def page(_):
+        signal.raise_signal(signal.SIGINT)
+        return "<html>The plan</html>"
+
+    monkeypatch.setattr("snd_lib.exports.page.page", page)
+    code, out, _ = run(f"{SOLVE} --out plan.html")
+    assert (code, "optimal" in out, "The plan" in Path("plan.html").read_text()) == (1, True, True)
+
+
+@posix
+@pytest.mark.parametrize("line", ["lab", "notebooks 00 --out ran"])
+def test_sigterm_ends_a_command_and_the_programs_that_it_started(run, monkeypatch, line):
+    """A program that sleeps stands in for JupyterLab and for papermill."""
+    started, main = [], threading.get_ident()
+    timer = threading.Timer(0.3, signal.pthread_kill, (main, signal.SIGTERM))
+
+    class Sleeper(subprocess.Popen):
+        def __init__(self, _, **options):
+            started.append(self)
+            super().__init__([sys.executable, "-c", "import time; time.sleep(20)"], **options)
+            if started[0] is self:
+                timer.start()
+
+    monkeypatch.setattr(subprocess, "Popen", Sleeper)
+    code, _, err = run(line)
+    assert (code, err) == (1, "snd: interrupted.\n")
+    assert all(process.wait() < 0 for process in started)
 
 
 def test_marks_that_are_typed_while_grading_are_kept(run, monkeypatch):
@@ -563,18 +634,29 @@ BOOK = "book --out site --notebooks ran --stored"
 
 
 def test_the_book_deletes_only_its_own_files(run, pages):
-    mine = ["site/.git/HEAD", "site/CNAME", "site/tables/mine.csv", "site/mine.html"]
+    mine = ["site/.git/HEAD", "site/CNAME", "site/tables/runs.csv", "site/mine.html"]
     Path("site/.git").mkdir()
     for name in mine:
         Path(name).write_text("mine")
     pages.append("old.html")
     assert run(BOOK)[0] == 0
-    assert (Path("site/old.html").exists(), Path("site/tables/runs.csv").exists()) == (True, False)
+    assert Path("site/old.html").exists()
     pages.remove("old.html")
     assert run(BOOK)[::2] == (0, "")
     assert Path("site/index.html").read_text() == "<p>One of 2</p>"
     assert not Path("site/old.html").exists()
     assert [Path(name).read_text() for name in mine] == ["mine"] * 4
+
+
+def test_what_the_first_release_left_in_a_book_is_replaced_later(run, pages, monkeypatch):
+    shutil.copy(RELEASED / "campaign" / "runs.csv", "site/tables")
+    Path("site/same.html").write_text("<p>One of 3</p>")
+    assert run(BOOK)[0] == 0
+    pages.append("same.html")
+    files = documents.files
+    monkeypatch.setattr(documents, "files", lambda report: files(report) | {"runs.csv": b"new"})
+    assert run(BOOK)[::2] == (0, "")
+    assert Path("site/tables/runs.csv").read_text() == "new"
 
 
 def test_the_book_keeps_a_page_that_someone_wrote_or_changed(run, refused, pages):

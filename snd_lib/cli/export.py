@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from snd_lib.cli.shared import Commands, writes
+from snd_lib.core.outputs.signals import interrupts_deferred
 from snd_lib.exports.export import add_export
 from snd_lib.files.results import load
 
@@ -25,6 +26,9 @@ def register(commands: Commands) -> None:
 @writes
 def _export(arguments: argparse.Namespace) -> int:
     result = load(arguments.result)
-    for write in [add_export(arguments.outputs, result, path) for path in arguments.out]:
-        print(f"Wrote {write()}.")
+    writers = [add_export(arguments.outputs, result, path) for path in arguments.out]
+    with interrupts_deferred():
+        written = [write() for write in writers]
+    for path in written:
+        print(f"Wrote {path}.")
     return 0

@@ -8,6 +8,7 @@ from snd_lib.cli import adapt, arrivals, route, synchromodal
 from snd_lib.cli.periodic import add_recipe, recipe_of
 from snd_lib.cli.shared import INSTANCE_HELP, Commands, add_holding_flag, given_flags, writes
 from snd_lib.core.errors import InputError
+from snd_lib.core.outputs.signals import interrupts_deferred
 from snd_lib.files.read import example, example_names, read, read_timed_instance
 from snd_lib.files.tabular import add_instance
 from snd_lib.network.generate import (
@@ -172,7 +173,8 @@ def _generate(arguments: argparse.Namespace) -> int:
         if not isinstance(instance, Instance):
             raise InputError("--holding does not apply to this kind of instance. Leave it out.")
         instance = with_holding(instance, arguments.holding)
-    print(f"Wrote {instance} to {write(instance)}.")
+    with interrupts_deferred():
+        print(f"Wrote {instance} to {write(instance)}.")
     return 0
 
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from snd_lib.cli.shared import Commands, writes
+from snd_lib.core.interrupts import Terminated
 from snd_lib.core.options import SOLVERS
 
 
@@ -43,6 +44,9 @@ def _lab(arguments: argparse.Namespace) -> int:
         while True:
             try:
                 return server.wait()
+            except Terminated:
+                server.terminate()
+                raise
             except KeyboardInterrupt:  # JupyterLab gets it too, and asks before it shuts down
                 continue
 

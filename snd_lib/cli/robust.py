@@ -17,6 +17,7 @@ from snd_lib.cli.shared import (
 )
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
+from snd_lib.core.outputs.signals import interrupts_deferred
 from snd_lib.files.csv_output import Rows, csv_format, has_numbers
 from snd_lib.files.read import read_timed_instance
 from snd_lib.network.instance import Instance
@@ -91,15 +92,16 @@ def _simulate(arguments: argparse.Namespace) -> int:
     if arguments.budget is not None:
         print(f"{'worst case':<12}{travel_times.worst_case(instance, plan, arguments.budget)}")
     table = travel_times.simulate(instance, plan, arguments.scenarios, seed=arguments.seed)
+    if arguments.out:
+        with interrupts_deferred():
+            text = table.to_csv(index_label="scenario", lineterminator="\n")
+            arguments.outputs.write(arguments.out, text.encode())
     cost, late = table["total"], (table["late"] > 0).mean()
     error = f" (standard error {show(cost.std() / len(cost) ** 0.5)})" * (len(cost) > 1)
     print(
         f"{'simulated':<12}Over {len(table)} scenarios, the mean is {show(cost.mean())}{error} and "
         f"the most is {show(cost.max())}. Someone is late in {late:.1%}."
     )
-    if arguments.out:
-        text = table.to_csv(index_label="scenario", lineterminator="\n")
-        arguments.outputs.write(arguments.out, text.encode())
     return 0
 
 

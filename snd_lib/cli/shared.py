@@ -10,9 +10,10 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
-from snd_lib.core.errors import IncompleteError, InputError
+from snd_lib.core.errors import IncompleteError, InputError, OutputWarning
 from snd_lib.core.options import DEFAULT_GAP, SOLVERS
-from snd_lib.core.outputs.guard import Outputs, OutputWarning
+from snd_lib.core.outputs.guard import Outputs
+from snd_lib.core.outputs.signals import interrupts_deferred
 from snd_lib.core.result import Result
 from snd_lib.exports.export import FORMATS, export_content
 from snd_lib.files.read import for_another_command, read
@@ -105,16 +106,18 @@ def named_in_errors(path: str) -> Iterator[None]:
 def deliver(
     result: Result[Any, Any], arguments: argparse.Namespace, recipe: Mapping[str, Any] | None = None
 ) -> int:
-    """Print and save. Each survives a failure of another. `snd check` repeats the `recipe`."""
+    """Save and print. Each survives a failure of another. `snd check` repeats the `recipe`."""
     result = replace(result, settings={**result.settings, **(recipe or {})})
 
     def write(path: Path) -> None:
         content = export_content(result, path) if _is_export(path) else result_content(result)
         arguments.outputs.write(path, content)
 
-    with ExitStack() as afterwards:
-        for path in sorted(arguments.out, key=_is_export, reverse=True):  # JSON is saved first
-            afterwards.callback(write, path)
+    try:
+        with interrupts_deferred(), ExitStack() as each:
+            for path in sorted(arguments.out, key=_is_export, reverse=True):  # JSON is saved first
+                each.callback(write, path)
+    finally:  # printing can wait for a reader without end, so an interrupt must be able to stop it
         print(json.dumps(report(result)) if arguments.json else result.summary(), flush=True)
     return 1 if result.plan is None else 0
 

@@ -47,6 +47,10 @@ class InputWarning(UserWarning):
     """A file was read, under an assumption that its author should confirm."""
 
 
+class OutputWarning(UserWarning):
+    """An output could not be written under its own name, and was saved under another."""
+
+
 class InterruptWarning(UserWarning):
     """A solve was interrupted, so what it returned may not be the best."""
 

@@ -9,7 +9,9 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from threading import Event
 from typing import NamedTuple
 
 from snd_lib.core.errors import SndError, require_choice
@@ -20,6 +22,7 @@ from snd_lib.files.disk import read_text, write_text
 
 CELL_SECONDS = 180
 NOTEBOOK_SECONDS = 600
+POLL_SECONDS = 0.1
 KERNEL_STARTS, NO_KERNEL = 3, "Kernel died before replying to kernel_info"
 # jsonschema does without this module, which takes seconds to import and which notebooks never need.
 PAPERMILL = (
@@ -66,7 +69,7 @@ def copy_lessons(folder: Path) -> tuple[list[Path], list[Path]]:
 
 def execute_all(notebooks: Sequence[Path], folder: Path, solver: str) -> Iterator[Execution]:
     """Run each notebook through papermill on this very interpreter, two at a time."""
-    outputs = Outputs()
+    outputs, stop = Outputs(), Event()
     targets = [folder / path.relative_to(bundled("notebooks")) for path in notebooks]
     outputs.add(folder, FOLDER)
     for target in targets:
@@ -77,9 +80,13 @@ def execute_all(notebooks: Sequence[Path], folder: Path, solver: str) -> Iterato
 
         def execute(source: Path, target: Path) -> Execution:
             draft = Path(jupyter, f"{targets.index(target)}.ipynb")
-            return _placed(_execute(source, draft, solver, environment), outputs, target)
+            execution = _execute(source, draft, solver, environment, stop)
+            return execution if stop.is_set() else _placed(execution, outputs, target)
 
-        yield from pool.map(execute, notebooks, targets)
+        try:
+            yield from pool.map(execute, notebooks, targets)
+        finally:
+            stop.set()  # SIGTERM, unlike Ctrl-C, does not reach papermill
 
 
 def _placed(execution: Execution, outputs: Outputs, target: Path) -> Execution:
@@ -98,33 +105,42 @@ def _register_kernel(jupyter: Path) -> None:
     write_text(jupyter / "kernels" / "python3" / "kernel.json", json.dumps(spec))
 
 
-def _execute(source: Path, output: Path, solver: str, environment: dict[str, str]) -> Execution:
+def _execute(
+    source: Path, output: Path, solver: str, environment: dict[str, str], stop: Event
+) -> Execution:
     """Jupyter picks a kernel's ports before it binds them, so a start can lose them to another."""
     for _ in range(KERNEL_STARTS):
-        execution = _execute_once(source, output, solver, environment)
+        execution = _execute_once(source, output, solver, environment, stop)
         if NO_KERNEL not in execution.error:
             break
     return execution
 
 
 def _execute_once(
-    source: Path, output: Path, solver: str, environment: dict[str, str]
+    source: Path, output: Path, solver: str, environment: dict[str, str], stop: Event
 ) -> Execution:
     command = [sys.executable, "-c", PAPERMILL, str(source), str(output), "--kernel", "python3"]
     command += ["--no-progress-bar", "--execution-timeout", str(CELL_SECONDS)]
     command += ["--parameters", "solver", solver]
     started = time.perf_counter()
-    try:
-        done = subprocess.run(
-            command,
-            env=environment,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=NOTEBOOK_SECONDS,
-        )
-        ending = re.sub(r"\x1b\[[\d;]*m", "", done.stderr)[-3000:]
-        error = (ending or f"papermill exited with {done.returncode}") if done.returncode else ""
-    except subprocess.TimeoutExpired:
-        error = f"It did not finish within {NOTEBOOK_SECONDS} seconds."
+    with subprocess.Popen(
+        command,
+        env=environment,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+    ) as papermill:
+        error = _error_of(papermill, started + NOTEBOOK_SECONDS, stop)
     return Execution(output, time.perf_counter() - started, error)
+
+
+def _error_of(papermill: subprocess.Popen[str], deadline: float, stop: Event) -> str:
+    """Wait for the process. If it is killed, its kernel notices and ends too."""
+    while time.perf_counter() < deadline and not stop.is_set():
+        with suppress(subprocess.TimeoutExpired):
+            _, printed = papermill.communicate(timeout=POLL_SECONDS)
+            ending, code = re.sub(r"\x1b\[[\d;]*m", "", printed)[-3000:], papermill.returncode
+            return (ending or f"papermill exited with {code}") if code else ""
+    papermill.kill()
+    return f"It did not finish within {NOTEBOOK_SECONDS} seconds."

@@ -8,6 +8,7 @@ from typing import Any
 from snd_lib.core.errors import InputError
 from snd_lib.core.outputs.guard import FOLDER, Format, Outputs
 from snd_lib.core.outputs.ownership import unless_checksum_holds, with_checksum
+from snd_lib.core.outputs.signals import interrupts_deferred
 from snd_lib.core.result import Result
 from snd_lib.exports import layouts, workbook_changes
 from snd_lib.exports.contents import Grid, sheets
@@ -52,6 +53,7 @@ def add_export(outputs: Outputs, result: Result[Any, Any], path: Path) -> Callab
     for file in tables:
         outputs.add(file, FORMATS[".csv"])
 
+    @interrupts_deferred()
     def write_tables() -> Path:
         for file, rows in tables.items():
             outputs.write(file, _csv(rows))

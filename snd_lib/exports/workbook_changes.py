@@ -38,20 +38,20 @@ def objection(_: Path, content: bytes) -> str:
             book = load_workbook(io.BytesIO(content))
     except Exception:  # a damaged archive can raise anything
         return NOT_AN_EXPORT
+    stated = book.properties.identifier
+    same_cells = stated == _checksum(book)
+    if not same_cells and (names := [n for n in book.sheetnames if not layouts.is_table_name(n)]):
+        return f"the sheet '{names[0]}' has been added to it"
     if addition := next(_additions(book), ""):
         return f"{addition} has been added to it"
     if other_parts:
         return f"a chart, a picture or another object has been added to it ({other_parts[0]})"
-    if stated := book.properties.identifier:
-        return "" if stated == _checksum(book) else CHANGED
-    return "" if _looks_untouched(book) else CHANGED
+    return "" if same_cells or (not stated and _looks_untouched(book)) else CHANGED
 
 
 def _additions(book: Any) -> Iterator[str]:
     yield from (f"the name '{name}'" for name in book.defined_names)
     for sheet in book.worksheets:
-        if not layouts.is_table_name(sheet.title):
-            yield f"the sheet '{sheet.title}'"
         rules = sheet.conditional_formatting or sheet.data_validations.dataValidation
         if rules or sheet.merged_cells.ranges or sheet.auto_filter.ref or sheet.defined_names:
             yield f"a rule, a filter, a name or a merged cell in the sheet '{sheet.title}'"

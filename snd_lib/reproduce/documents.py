@@ -15,6 +15,7 @@ from snd_lib.campaign.table import BULKY
 from snd_lib.core.numbers import show
 from snd_lib.core.outputs.guard import Outputs
 from snd_lib.core.outputs.ownership import with_checksum
+from snd_lib.core.outputs.signals import interrupts_deferred
 from snd_lib.reproduce import render
 from snd_lib.reproduce.entry import tally
 from snd_lib.reproduce.findings import FAST, OURS, RECORDED
@@ -96,6 +97,7 @@ def entry_html(entry: Outcome) -> str:
     return "\n".join([*parts, *map(render.html, grids(entry.rows))])
 
 
+@interrupts_deferred()
 def write(report: Report, folder: Path, outputs: Outputs | None = None) -> Path:
     """A command gives the `outputs` to which it added the report before the runs."""
     contents = files(report)

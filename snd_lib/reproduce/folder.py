@@ -22,15 +22,15 @@ _LATEX_LINE = re.compile(
 )
 
 
-def file_names(entry_ids: Iterable[str], with_runs: bool = True) -> list[str]:
+def file_names(entry_ids: Iterable[str]) -> list[str]:
     tables = [f"{id}{ending}" for id in entry_ids for ending in (".csv", ".tex")]
-    return [PAGE, *tables, *(_RUN_FILES if with_runs else ())]
+    return [PAGE, *tables, *_RUN_FILES]
 
 
 def add_report(outputs: Outputs, folder: Path, names: Iterable[str]) -> None:
     outputs.add(folder, FOLDER)
     for name in names:
-        outputs.add(folder / name, _FORMATS[Path(name).suffix])
+        outputs.add(folder / name, FORMATS[Path(name).suffix])
 
 
 def _is_table(rows: Rows) -> bool:
@@ -48,7 +48,7 @@ def _is_latex(text: str) -> bool:
     return "\\midrule\\endhead" in text and all(map(_LATEX_LINE.fullmatch, text.split("\n")))
 
 
-_FORMATS = {
+FORMATS = {
     ".html": Format(
         "report",
         (".html",),

@@ -12,19 +12,16 @@ from itertools import count
 from pathlib import Path
 from typing import Literal, NoReturn
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, OutputWarning
 from snd_lib.core.outputs import atomic
 from snd_lib.core.outputs.endings import KNOWN_ENDINGS
 from snd_lib.core.outputs.ownership import Objection, checksum
+from snd_lib.core.outputs.signals import interrupts_deferred
 
 LARGEST_OUTPUT = 10**9  # bytes. A larger file is taken for someone else's, without reading it.
 
 Files = Callable[[], Iterable[tuple[str, bytes]]]
 _running: ContextVar["Outputs | None"] = ContextVar("running", default=None)
-
-
-class OutputWarning(UserWarning):
-    """An output could not be written under its own name, and was saved under another."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +121,7 @@ class Outputs:
         self._by_key |= dict.fromkeys(_keys(target), target)
         self._by_parent |= dict.fromkeys(map(_folded, place.parents), target)
 
+    @interrupts_deferred()
     def write(self, path: Path, content: bytes) -> Path:
         """Returns `path`, or the name that the file got because `path` could not be replaced."""
         target = self._targets[path]
@@ -138,6 +136,7 @@ class Outputs:
         target.format.after_writing(target.place, content)
         return _told(target, warning)
 
+    @interrupts_deferred()
     def write_folder(self, path: Path, files: Files) -> Path:
         """`write` for a new folder. `files` gives the name and the content of each file in it."""
         target = self._targets[path]
