@@ -4,6 +4,7 @@ from typing import Any
 
 from snd_lib import synchromodal
 from snd_lib.campaign.job import Case, Job, Measured, Settings, option_settings
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.files.results import report
 from snd_lib.synchromodal import Hinterland, HinterlandPlan
@@ -14,6 +15,7 @@ def job(case: Case, method: str, options: Options, **settings: int) -> Job:
     return Job("synchromodal", measure, case, method, {**settings, **option_settings(options)})
 
 
+@stop_on_interrupt()
 def measure(instance: Hinterland, method: str, settings: Settings) -> Measured:
     """With intervals, it also solves the days on which every release is early, or in the middle."""
     options: dict[str, Any] = {**settings, "progress": False}

@@ -62,7 +62,7 @@ class _Audit:
         self.instance, self.plan = instance, plan
         self.orders = {k.id: k for k in instance.commodities}
         self.lateness: list[Rule] = []
-        self._widest = max(instance.widths.values(), default=0)
+        self._least_size = max([instance.shortest_trip, *instance.widths.values()])
 
     def most(self, *rules: Rule, less: Rule | None = None) -> int | Fraction:
         """The largest value, over the set of releases, of the rules' sum minus `less`."""
@@ -81,7 +81,7 @@ class _Audit:
     def excess(self, *rules: Rule, over: Rule) -> float:
         """By how much the rules' sum can exceed `over`. It is 0 if that is only noise."""
         most = float(self.most(*rules, less=over))
-        size = max(self._widest, *(abs(rule.base) for rule in (*rules, over)))
+        size = max(self._least_size, *(abs(rule.base) for rule in (*rules, over)))
         return 0 if at_most(most, 0, size) else most
 
     def unknowns(self) -> Iterator[str]:
@@ -121,7 +121,8 @@ class _Audit:
                 if loads[position] > barge.capacity:  # (4.3)
                     yield f"The {trip} holds {barge.capacity} containers, not {loads[position]}."
                 if self.instance.sailings:
-                    if not _take(schedule[barge.id, trip.origin, trip.destination], trip.depart):
+                    times = schedule[barge.id, trip.origin, trip.destination]
+                    if not _take(times, trip.depart, self.instance.shortest_trip):
                         yield f"The {trip} at {trip.depart} is not in the schedule, or is twice."
                     continue
                 if trip.origin != calls[-1]:  # (4.1)
@@ -189,10 +190,10 @@ class _Untimed(_Audit):
         return 0
 
 
-def _take(scheduled: list[float], depart: Rule) -> bool:
+def _take(scheduled: list[float], depart: Rule, size: float) -> bool:
     """Whether the departure is one of these times, which is then removed from them."""
     for time in () if depart.slopes else scheduled:
-        if at_most(time, depart.base) and at_most(depart.base, time):
+        if at_most(abs(time - depart.base), 0, max(time, size)):
             scheduled.remove(time)
             return True
     return False

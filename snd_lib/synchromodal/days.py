@@ -93,10 +93,11 @@ def replay(
     trips = [
         Trip(*t[:3], Rule(plain(exact_time(at)))) for t, at in zip(plan.trips, times, strict=True)
     ]
+    size = max([instance.shortest_trip, *instance.widths.values()])
     waits = {
         t: plain(exact_time(at) - exact_time(was))
         for t, at, was in zip(trips, times, planned, strict=True)
-        if not at_most(at, was, max(instance.widths.values(), default=0))
+        if not at_most(at, was, size)
     }
     return _settled(day, merged(day, trips, plan.lots), waits, missed, stranded)
 
@@ -129,7 +130,7 @@ def _diverted(
         k, now, own = orders[id], day.earliest[id], []
         for position in taken:
             trip = plan.trips[position]
-            if trip.barge and not at_most(now, trip.depart.base):
+            if trip.barge and not at_most(now, trip.depart.base, day.shortest_trip):
                 missed[id] += quantity
                 roads = hauls(problem, trip.origin)[k.destination]
                 last = k.due + day.node(k.destination).service_time

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError, require_kind
-from snd_lib.core.numbers import counted, exact, fraction, plain, whole_number
+from snd_lib.core.numbers import counted, fraction, plain, whole_number
 from snd_lib.core.tolerances import at_most
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.synchromodal.validate import validate
@@ -190,10 +191,17 @@ class Hinterland:
     @cached_property
     def earliest(self) -> Mapping[str, float]:
         """Each order's release without delay. Of equally likely ones, the later is taken."""
-        ranked = sorted(self.chances, key=lambda each: (exact(each.probability), each.release))
+        highest = dict(sorted((c.commodity, c.probability) for c in self.chances))
         return {k.id: k.release for k in self.commodities} | {
-            chance.commodity: chance.release for chance in ranked
+            c.commodity: c.release
+            for c in sorted(self.chances, key=attrgetter("release"))
+            if at_most(highest[c.commodity], c.probability)
         }
+
+    @cached_property
+    def shortest_trip(self) -> float:
+        """The least travel time on any arc. It is the measure of noise in times near 0."""
+        return min(time for arc in self.arcs for time in (arc.barge_time, arc.truck_time) if time)
 
     @cached_property
     def widths(self) -> Mapping[str, float]:
@@ -201,7 +209,7 @@ class Hinterland:
         return {
             k.id: plain(fraction(k.max_release) - fraction(k.release))
             for k in self.commodities
-            if k.max_release is not None and not at_most(k.max_release, k.release)
+            if k.max_release and not at_most(k.max_release, k.release, self.shortest_trip)
         }
 
     @cached_property

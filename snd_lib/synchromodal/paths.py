@@ -23,6 +23,7 @@ def hauls(problem: Problem, origin: str, by_barge: bool = False) -> dict[str, li
     onward = adjacency((i, j, ticks + problem.service[j]) for (i, j), ticks in arcs.items())
     found: dict[str, list[Haul]] = {place: [] for place in problem.service}
     queue = [Haul(0, 0.0, (origin,))]
+    quickest: dict[str, tuple[int, float]] = {}  # of the paths queued so far
     while queue:
         haul = heappop(queue)
         here = haul.stops[-1]
@@ -30,7 +31,13 @@ def hauls(problem: Problem, origin: str, by_barge: bool = False) -> dict[str, li
             found[here].append(haul)
             for there, ticks in onward.get(here, ()):
                 price = haul.price + (0 if by_barge else problem.price[here, there])
-                heappush(queue, Haul(haul.ticks + ticks, price, (*haul.stops, there)))
+                label = haul.ticks + ticks, price
+                rival = quickest.setdefault(there, label)
+                if label <= rival:
+                    quickest[there] = label
+                elif price >= rival[1]:
+                    continue
+                heappush(queue, Haul(*label, (*haul.stops, there)))
     return found
 
 

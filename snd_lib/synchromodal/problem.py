@@ -64,8 +64,9 @@ class Problem:
 
     def noise(self, time: float) -> int:
         """The most ticks after `time` that count as the same time. It is 0 for short decimals."""
-        ticks = int(Fraction(NOISE * time) / self.tick)
-        return ticks + at_most(float((ticks + 1) * self.tick), 0, time)  # at a tie, as floats
+        size = max(time, self.instance.shortest_trip)
+        ticks = int(Fraction(NOISE * size) / self.tick)
+        return ticks + at_most(float((ticks + 1) * self.tick), 0, size)  # at a tie, as floats
 
     def fine(self, overdue: float) -> float:
         """The cost of a vehicle that arrives this many ticks after a due time."""

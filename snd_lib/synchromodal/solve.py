@@ -90,11 +90,16 @@ def steps(
     return until_stopped(work.steps(), work.run)
 
 
+def usual_trucks(instance: Hinterland) -> int:
+    """The trucks at each location in the thesis's models, unless the caller gives a number."""
+    return max(2, len(instance.commodities))
+
+
 class _Work:
     def __init__(self, instance: Hinterland, method: str, trucks: int | None, run: Run) -> None:
         require_hinterland(instance)
         self.instance, self.run, self.method = instance, run, _chosen(instance, method)
-        usual = max(2, len(instance.commodities))
+        usual = usual_trucks(instance)
         self.trucks = usual if trucks is None else whole_number("trucks", trucks, least=1)
         self.problem = Problem(instance, instance.latest)
         self.problem.require_in_time()
@@ -174,8 +179,9 @@ class _Work:
             yield f"The bound is for at most {self.trucks} trucks from each location."
         if self.handed_over:
             yield (
-                f"The model, with {self.trucks} trucks at each location, gave no proof for any "
-                "number of trucks. So the method cells went on from its result."
+                f"The model has {self.trucks} trucks at each location, and more may cost less. "
+                "So the method cells went on from its result. Give the number of trucks to run "
+                "the model alone."
             )
 
     @property

@@ -46,7 +46,7 @@ def _sailings(instance: Hinterland) -> None:
         if (leg.origin, leg.destination) not in waterways:
             cause = f"no barge can sail '{leg.origin}' -> '{leg.destination}'."
             raise RowError("sailings", index, cause + " Give that arc a barge_time.")
-        if leg.origin != place or not at_most(float(free), leg.depart):
+        if leg.origin != place or not at_most(float(free), leg.depart, instance.shortest_trip):
             cause = (
                 f"barge '{leg.barge}' leaves '{leg.origin}' at {when(instance, leg.depart)}, but "
                 f"it is at '{place}', and ready from {when(instance, plain(free))}. Correct this "

@@ -6,7 +6,7 @@ from typing import Any
 
 from snd_lib import synchromodal, vehicle_paths
 from snd_lib.core.errors import InputError
-from snd_lib.core.numbers import plain, show
+from snd_lib.core.numbers import exact, plain, show
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
 from snd_lib.travel_times.evaluate import replay, worst_case
@@ -112,7 +112,7 @@ class Delays:
     def view(self, delays: Sequence[float]) -> Picture:
         instance = self._instance
         chosen = dict(zip(instance.widths, delays, strict=True))
-        releases = {id: round(instance.earliest[id] + delay, 9) for id, delay in chosen.items()}
+        releases = {id: float(exact(instance.earliest[id] + delay)) for id, delay in chosen.items()}
         day, lines = synchromodal.replay(instance, self._plan, releases), []
         if instance.budget is not None:
             spent = sum(delay / instance.widths[id] for id, delay in chosen.items())

@@ -18,7 +18,7 @@ from snd_lib.synchromodal.fast.search import LocalSearch
 
 MOST_LISTED = 4  # containers
 SLIVERS = (5e-8, 1e-6, 1e-5)
-PENALTIES = (None, None, None, 0.5, 3, 11, 1e6)
+PENALTIES = (None, None, None, 0.5, 3, 11, 5e5)
 
 
 def generate(random):
@@ -83,7 +83,7 @@ def _feeders(random, step):
         arcs,
         orders,
         barges=[Barge(f"B{n}", f"q{n}", 1) for n in range(3)],
-        late_penalty=random.choice((None, 3 / step, 11 / step, 1e6)),
+        late_penalty=random.choice((None, 3 / step, 11 / step, 5e5)),
         budget=random.choice((None, 0.5, 1, 1)) if uncertain else None,
     )
 

@@ -21,6 +21,7 @@ from snd_lib.reproduce.plots import bars_of
 from snd_lib.reproduce.sources import published
 from snd_lib.synchromodal import thesis_instance, with_interval
 from snd_lib.synchromodal.generate import TIGHT_SLACK
+from snd_lib.synchromodal.solve import usual_trucks
 from snd_lib.viz.style import BLUE, INK, figure, key, legend
 
 LENGTHS, LATE_PENALTY = range(2, 13, 2), 1000
@@ -51,7 +52,7 @@ def _jobs(table: str, setup: Setup) -> list[Job]:
         case = instance_case(name, with_interval(certain, length), labels, seed)
         jobs.append(job(case, "cells", options))
         if table == "6.3" and seed < setup.pick(0, 2, 2):
-            jobs.append(job(case, "affine", options))
+            jobs.append(job(case, "affine", options, trucks=usual_trucks(certain)))
     return jobs
 
 

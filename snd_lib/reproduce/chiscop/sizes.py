@@ -20,6 +20,7 @@ from snd_lib.reproduce.means import mean_rows, with_plans
 from snd_lib.reproduce.plots import bars_of
 from snd_lib.reproduce.sources import published
 from snd_lib.synchromodal import thesis_instance
+from snd_lib.synchromodal.solve import usual_trucks
 
 METHODS = {OURS: "mip", FAST: "cells"}
 COMMODITIES, BARGES = (5, 10, 20, 30), (6, 12)
@@ -43,7 +44,7 @@ def _jobs(table: str, setup: Setup) -> list[Job]:
         case = instance_case(f"{instance.name}-{penalty}-{seed}", instance, labels, seed)
         jobs.append(job(case, METHODS[FAST], options))
         if setup.scale != "quick":
-            jobs.append(job(case, METHODS[OURS], options))
+            jobs.append(job(case, METHODS[OURS], options, trucks=usual_trucks(instance)))
         elif (k, m) == (COMMODITIES[0], BARGES[0]):
             jobs.append(job(case, METHODS[OURS], options, trucks=1))
     return jobs
