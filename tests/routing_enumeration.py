@@ -10,6 +10,9 @@ from scipy.optimize import linprog
 
 from snd_lib.routing import demand, orders
 from snd_lib.routing.demand.generate import SETS
+from snd_lib.routing.orders.plan import MODELS
+
+ROOM = 1 + 1e-9  # float noise above a full vehicle still fits
 
 
 def worst_by_optimisation(demands, members):
@@ -50,15 +53,15 @@ def shortest(distances, home, stops):
     return min(sum(distances[leg] for leg in pairwise(tour)) for tour in tours)
 
 
-def best_deliveries(instance):
+def best_deliveries(instance, worst=worst_by_optimisation):
     ids = [customer.id for customer in instance.customers]
 
     @cache
     def prices(part):
-        load, found = worst_by_optimisation(instance.demands, part), []
+        load, found = worst(instance.demands, part), []
         for vehicle in instance.vehicles:
             lists = [[a.vehicle for a in instance.access if a.customer == ids[i]] for i in part]
-            if load <= vehicle.capacity + 1e-7 and all(vehicle.id in own for own in lists if own):
+            if load <= vehicle.capacity * ROOM and all(vehicle.id in own for own in lists if own):
                 way = shortest(instance.distances, instance.index[instance.home(vehicle)], part)
                 found.append((vehicle, vehicle.fixed_cost + vehicle.distance_cost * way))
         return found
@@ -87,24 +90,24 @@ def small_deliveries(seed):
     return demand.with_set(instance, list(SETS)[seed % len(SETS)], alpha=0.3, seed=seed)
 
 
-def best_order_plans(book):
-    """The optimum of each model, from the definitions of §3.2."""
+def best_order_plans(book, models=MODELS, hiring=False):
+    """The optimum of each model, from the definitions of §3.2, and with `hiring` of §3.6.5."""
     every, days = list(book.orders.values()), book.days
     pending, potential = ([o for o in every if bool(o.placed) == new] for new in (False, True))
     subsets = (s for n in range(len(potential) + 1) for s in combinations(potential, n))
     scenarios = [s for s in subsets if book.admits([order.id for order in s])]
 
-    def splits(served):
+    def splits(served, vehicles=book.vehicles):
         for parts in partitions(served):
             loads = (sum(order.demand for order in part) for part in parts)
-            if len(parts) <= book.vehicles and max(loads, default=0) <= book.capacity:
+            if len(parts) <= vehicles and max(loads, default=0) <= book.capacity * ROOM:
                 yield parts
 
     @cache
-    def cvrp(served):
+    def cvrp(served, vehicles=book.vehicles):
         ways = (
             sum(shortest(book.distances, -1, [book.index[o.customer] for o in p]) for p in parts)
-            for parts in splits(served)
+            for parts in splits(served, vehicles)
         )
         return min(ways, default=math.inf)
 
@@ -158,6 +161,31 @@ def best_order_plans(book):
             for rest in schedules(potential)
         )
 
+    @cache
+    def fleet_for(served):
+        return max(book.vehicles, min(map(len, splits(served, math.inf)), default=math.inf))
+
+    @cache
+    def day_with_hiring(nominal, assigned):
+        least = max(fleet_for((*nominal, *(o for o in assigned if o in s))) for s in scenarios)
+        return min(
+            (
+                cvrp(nominal, fleet) + (fleet - book.vehicles) * book.hire
+                for fleet in range(least, least + len(nominal) + 1)
+            )
+            if least < math.inf
+            else [math.inf]
+        )
+
+    def with_hiring(model):
+        return min(
+            sum(day_with_hiring(on(day, nominal), on(day, rest)) for day in days)
+            for nominal in schedules(pending)
+            for rest in schedules(potential if model == "conservative" else [])
+        )
+
+    if hiring:
+        return {model: with_hiring(model) for model in models}
     tests = {
         "deterministic": lambda nominal: True,
         "anticipative": lambda nominal: foreseeable(on(days[0], nominal)),
@@ -166,7 +194,7 @@ def best_order_plans(book):
     }
     priced = [(sum(cvrp(on(day, s)) for day in days), s) for s in schedules(pending)]
     priced = sorted((pair for pair in priced if pair[0] < math.inf), key=lambda pair: pair[0])
-    return {m: next((c for c, s in priced if holds(s)), math.inf) for m, holds in tests.items()}
+    return {m: next((c for c, s in priced if tests[m](s)), math.inf) for m in models}
 
 
 def small_order_book(seed):

@@ -4,6 +4,7 @@ from itertools import takewhile
 from typing import Any
 
 from snd_lib.campaign.job import Case, Job, Measured, Settings, option_settings
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.result import Result, Setting
 from snd_lib.files.results import report
@@ -32,11 +33,13 @@ def orders_job(case: Case, method: str, options: Options, **settings: Setting) -
     return Job("route orders", measure_orders, case, method, settings, grace)
 
 
+@stop_on_interrupt()
 def measure_demand(instance: demand.Deliveries, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = {**settings, "progress": False}
     return measured(demand.solve(instance, method, **options))
 
 
+@stop_on_interrupt()
 def measure_orders(book: orders.OrderBook, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = {"cuts": "all", **settings}
     options["cuts"] = INTENSITIES[options["cuts"]]

@@ -1,5 +1,6 @@
 """Depots, roads and the distances between places, for every routing problem."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, RowError, require_choice, unknown
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position
 
 ROUNDINGS = ("none", "nearest", "up")
@@ -84,8 +86,8 @@ def distances(instance: Any) -> Floats:
 def rounded(lengths: Floats, rounding: str) -> Floats:
     require_choice("rounding", rounding, ROUNDINGS)
     if rounding == "nearest":
-        return np.floor(lengths + 0.5)
-    return np.ceil(lengths - 1e-9) + 0.0 if rounding == "up" else lengths
+        return np.floor(lengths + 0.5 + NOISE)
+    return np.ceil(lengths - NOISE) + 0.0 if rounding == "up" else lengths
 
 
 def _straight(instance: Any) -> Floats:
@@ -108,7 +110,7 @@ def _by_road(instance: Any) -> Floats:
         for end in (road.origin, road.destination):
             require_known("roads", n, "customer or depot", end, index)
         i, j = index[road.origin], index[road.destination]
-        if matrix[i, j] not in (np.inf, road.distance):
+        if matrix[i, j] < np.inf and not math.isclose(matrix[i, j], road.distance, rel_tol=NOISE):
             raise RowError(
                 "roads",
                 n,

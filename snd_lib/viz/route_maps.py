@@ -12,11 +12,11 @@ from matplotlib.patheffects import withStroke
 
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import show
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.cutting import CutStep
 from snd_lib.routing.demand import Deliveries, RoutePlan
 from snd_lib.routing.demand.check import worst_demands
 from snd_lib.routing.demand.plan import RouteStep
-from snd_lib.routing.demand.sets import TOLERANCE
 from snd_lib.viz.style import (
     BLUE,
     FAINT,
@@ -63,7 +63,7 @@ def routes(
         k, vehicle = types[route.vehicle]
         own = [instance.index[id] for id in route.stops]
         load = sum(worst_demands(instance, route) if demands is None else [demands[i] for i in own])
-        over = load > vehicle.capacity * (1 + TOLERANCE)
+        over = load > vehicle.capacity * (1 + NOISE)
         colour, home = RED if over else COLOURS[k % len(COLOURS)], instance.home(vehicle)
         draw_route(ax, points, (home, *route.stops, home), colour, heavy=over)
         nominal = sum(instance.customers[i].demand for i in own)

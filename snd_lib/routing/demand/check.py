@@ -9,10 +9,10 @@ import numpy as np
 
 from snd_lib.core.errors import require_plan
 from snd_lib.core.steps import Checked
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.check import Verdict, certified
 from snd_lib.routing.demand.instance import Deliveries, require_deliveries
 from snd_lib.routing.demand.plan import Route, RoutePlan
-from snd_lib.routing.demand.sets import TOLERANCE
 
 
 def check(instance: Deliveries, plan: RoutePlan) -> Verdict:
@@ -72,7 +72,7 @@ def _faults(instance: Deliveries, plan: RoutePlan) -> Iterator[str]:
     restricted = {row.customer for row in instance.access}
     for n, route in enumerate(plan.routes, start=1):
         load, room = math.fsum(worst_demands(instance, route)), capacity[route.vehicle]
-        if load > room * (1 + TOLERANCE):
+        if not at_most(load, room):
             yield f"Route {n} may have to carry {load:.10g}, and its vehicle holds {room:.10g}."
         for id in route.stops:
             if id in restricted and (id, route.vehicle) not in admitted:

@@ -10,8 +10,9 @@ import numpy as np
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, RowError, require_kind
 from snd_lib.core.numbers import counted, whole_number
+from snd_lib.core.tolerances import NOISE
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
-from snd_lib.routing.demand.sets import KINDS, TOLERANCE, DemandSet, DiscreteSet, least_demands
+from snd_lib.routing.demand.sets import KINDS, DemandSet, DiscreteSet, least_demands
 from snd_lib.routing.places import Depot, Road, distances, positions, require_known
 
 
@@ -146,7 +147,7 @@ class Deliveries:
             )
         if tuple(getattr(demands, "nominal", nominal)) != tuple(nominal):
             raise InputError("the set's nominal demands are not the customers'. Build it again.")
-        for n in np.flatnonzero(least_demands(demands) < -TOLERANCE * max(nominal)).tolist():
+        for n in np.flatnonzero(least_demands(demands) < -NOISE * max(nominal)).tolist():
             raise RowError(
                 "customers",
                 n,

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.drain import Infeasible
 from snd_lib.core.steps import Checked
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.demand.check import certify
 from snd_lib.routing.demand.instance import Deliveries
 from snd_lib.routing.demand.loads import load, loads
 from snd_lib.routing.demand.plan import Route, RoutePlan
-from snd_lib.routing.demand.sets import TOLERANCE
 from snd_lib.routing.demand.terms import Form, terms_of
 
 Tour = tuple[int, Sequence[int]]  # a vehicle type, and its stops
@@ -40,7 +40,9 @@ class Arrays(NamedTuple):
 
 
 class Problem:
-    def __init__(self, instance: Deliveries) -> None:
+    """`distance` stands in for the instance's matrix, which is slow to state as roads."""
+
+    def __init__(self, instance: Deliveries, distance: Floats | None = None) -> None:
         self.instance, fleet = instance, instance.vehicles
         self.n = n = len(instance.customers)
         self.types = range(len(fleet))
@@ -48,11 +50,11 @@ class Problem:
         self.fixed = np.array([v.fixed_cost for v in fleet], dtype=float)
         self.capacity = np.array([v.capacity for v in fleet], dtype=float)
         self.rate = np.array([v.distance_cost for v in fleet], dtype=float)
-        self.distance = np.array(instance.distances)
+        self.distance = np.array(instance.distances if distance is None else distance)
         self.depot = np.array([instance.index[instance.home(v)] for v in fleet])
         self.form, self.terms = terms_of(instance.demands)
         self.admits = self._admitted()
-        room = self.capacity * (1 + TOLERANCE / 2)
+        room = self.capacity * (1 + NOISE / 2)
         self.visits = self.admits & (self.loads(self.terms)[:, None] <= room) & (self.count > 0)
         self.arrays = Arrays(
             self.form,

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError
 from snd_lib.core.numbers import LARGEST, number, share, whole_number
+from snd_lib.core.tolerances import NOISE, at_most
 
 Vector = Sequence[float]
-TOLERANCE = 1e-9  # relative: a load may equal a capacity that is itself a product
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,12 @@ class BudgetSet:
         )
         object.__setattr__(self, "groups", groups)
         members = [i for group in groups for i in group]
-        if (lower > upper).any():
+        if (lower > upper * (1 + NOISE)).any():
             raise InputError("a lower demand is above its upper one. Swap them.")
         if len(groups) != len(limits) or len(members) > len({*members} & {*range(len(lower))}):
             raise InputError("give one limit for each group, and a customer to one group at most.")
         for group, limit in zip(groups, limits, strict=True):
-            if (least := lower[list(group)].sum()) > limit * (1 + TOLERANCE):
+            if not at_most(least := lower[list(group)].sum(), limit):
                 raise InputError(
                     f"a group's limit is {limit:g}, below its least demand of {least:g}. Raise it."
                 )

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from snd_lib.core.mip import Model, total
+from snd_lib.core.mip import Model, Var, total
+from snd_lib.core.tolerances import FEASIBILITY
 from snd_lib.routing.orders.packing import Packing, Windows, packed, solved_aside
 from snd_lib.routing.orders.problem import Problem
 
@@ -43,26 +44,34 @@ def _generate(
 
 def _defeating(problem: Problem, windows: Windows, packings: Sequence[Packing]) -> list[int] | None:
     """A scenario that overloads a vehicle in every packing, by as much as possible."""
-    model, most = Model(), float(problem.demand[list(windows)].sum())
+    fills, model = problem.sizes[0], Model()
+    most = float(fills[list(windows)].sum())
     comes = {i: model.binary() if i >= problem.n else 1 for i in windows}
     for weights, limit in zip(problem.weights, problem.limits, strict=True):
         model.add(total(weights[i] * comes[i] for i in windows if weights[i]) <= limit)
     overload = model.var(upper=most, cost=-1)
+    overloaded: list[list[tuple[list[int], Var]]] = []  # a choice of one vehicle in each packing
     for packing in packings:
-        risky = [own for own in packing if problem.demand[own].sum() > problem.room]
-        if not risky:
+        choice = [(own, model.binary()) for own in packing if fills[own].sum() > 1]
+        if not choice:
             return None
-        chosen = [model.binary() for _ in risky]
-        model.add(total(chosen) == 1)
-        for own, this in zip(risky, chosen, strict=True):
-            load = total(problem.demand[i] * comes[i] for i in own)
-            model.add(overload <= load - problem.room + (most + problem.room) * (1 - this))
-    solution = solved_aside(model, problem.run)
-    if solution.values is None:
-        return None
-    scenario = {i for i in windows if solution[total([comes[i]])] > 0.5}
-    worst = (max(problem.demand[[*scenario & {*own}]].sum() for own in p) for p in packings)
-    if min(worst) <= problem.room:
-        return None
-    ahead = problem.demand + most * np.isin(range(len(problem.orders)), [*scenario])
-    return problem.greedy(windows, ahead)  # more orders make it no easier
+        overloaded.append(choice)
+        model.add(total(chosen for _, chosen in choice) == 1)
+        for own, chosen in choice:
+            load = total(fills[i] * comes[i] for i in own)
+            model.add(overload <= load - 1 + FEASIBILITY + (most + 1) * (1 - chosen))
+    while (solution := solved_aside(model, problem.run)).values is not None:
+        scenario = {i for i in windows if solution[total([comes[i]])] > 0.5}
+        unharmed = [
+            choice
+            for choice in overloaded
+            if all(fills[[*scenario & {*own}]].sum() <= 1 for own, _ in choice)
+        ]
+        if not unharmed:
+            ahead = fills + most * np.isin(range(len(problem.orders)), [*scenario])
+            return problem.greedy(windows, ahead)  # more orders make it no easier
+        if not problem.has_slivers:
+            break
+        for own, chosen in unharmed[0]:  # the solver cannot tell a full vehicle from a sliver more
+            model.add(chosen <= total(comes[i] for i in own if i not in scenario))
+    return None

@@ -8,8 +8,9 @@ from itertools import combinations, pairwise
 from snd_lib.core.errors import require_plan
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Checked
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.check import Verdict, certified
-from snd_lib.routing.orders.instance import Order, OrderBook, require_order_book, within
+from snd_lib.routing.orders.instance import Order, OrderBook, require_order_book
 from snd_lib.routing.orders.plan import OrderPlan
 from snd_lib.routing.orders.referee import fits, overflowing
 
@@ -63,7 +64,7 @@ def _route_faults(instance: OrderBook, plan: OrderPlan, fleet: Mapping[int, int]
         for route in routes:
             orders = [pending[id] for id in route if id in pending]
             yield from (_outside(order, day) for order in orders if day not in order.days)
-            if not within(load := sum(order.demand for order in orders), instance.capacity):
+            if not at_most(load := sum(order.demand for order in orders), instance.capacity):
                 yield f"A route on day {day} carries {load:g}, above {instance.capacity:g}."
 
 

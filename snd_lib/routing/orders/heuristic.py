@@ -5,9 +5,9 @@ day. If those days are not robust, an integer program moves as little as it must
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from snd_lib.core.steps import Bounds
 from snd_lib.routing import demand
 from snd_lib.routing.demand.problem import Problem as OneDay
 from snd_lib.routing.demand.search.anneal import quick
-from snd_lib.routing.orders.check import certify
 from snd_lib.routing.orders.covers import Covers
 from snd_lib.routing.orders.packing import Windows, packed
 from snd_lib.routing.orders.plan import OrderPlan
@@ -40,7 +39,7 @@ NO_ROOM = {
 def first_bounds(problem: Problem, seed: int) -> Bounds[OrderPlan]:
     """The lower bound is the price of the fewest extra vehicles: the first phase of §3.6.5."""
     if problem.model == "anticipative" and (plan := _without_foresight(problem, seed)):
-        return Bounds(0, certify(problem.instance, plan, problem.run))
+        return Bounds(0, problem.checked(plan))
     windows = {i: problem.orders[i].days for i in problem.pending}
     tours = _routed(problem, windows, {}, seed)
     model, covers = Model(), Covers(problem, routed=False)
@@ -54,6 +53,7 @@ def first_bounds(problem: Problem, seed: int) -> Bounds[OrderPlan]:
         covers.routed = False
     hired = _fewest_hired(problem, model, covers)
     for i in problem.pending if tours else ():
+        problem.run.check("choosing days")
         for day in windows[i]:
             model.add_cost(_moving(problem, tours or {}, i, day) * covers.y[i, day])
     solution = _solved(problem, model, covers, MOVING_GAP)
@@ -67,21 +67,30 @@ def first_bounds(problem: Problem, seed: int) -> Bounds[OrderPlan]:
 
 def by_hiring(problem: Problem, seed: int) -> Bounds[OrderPlan]:
     """A plan without a solver: a vehicle is hired wherever the next order might not fit."""
+    if problem.model == "anticipative":
+        careful = by_hiring(Problem(problem.instance, "conservative", problem.run), seed).best
+        plan = careful and replace(careful.plan, model="anticipative")
+        return Bounds(best=problem.checked(plan) if plan else None)
     days, extra, tours = _spread(problem, {}), {}, {}
     for day in problem.days:
         own = [i for i in problem.planned if days[i] == day]
-        bins: list[list[int]] = []
-        for i in problem.greedy(own) if problem.greedy_is_worst else own:
-            if room := [b for b in bins if problem.demand[[*b, i]].sum() <= problem.room]:
-                room[0].append(i)
-            else:
-                bins.append([i])
+        bins = _first_fit(problem, problem.greedy(own) if problem.greedy_is_worst else own)
         extra[day] = max(0, len(bins) - problem.vehicles)
         tours[day] = [tour for b in bins if (tour := [i for i in b if i < problem.n])]
-    if problem.model == "anticipative" or (any(extra.values()) and not problem.hiring):
+    if any(extra.values()) and not problem.hiring:
         return Bounds()
     better = _routed(problem, {i: [days[i]] for i in problem.pending}, extra, seed)
     return Bounds(best=problem.certified(better or tours, days, extra))
+
+
+def _first_fit(problem: Problem, orders: list[int]) -> list[list[int]]:
+    bins: dict[int, list[int]] = defaultdict(list)
+    loads = np.zeros(len(orders))
+    for i in orders:
+        first = int(np.argmax(loads + problem.demand[i] <= problem.room))
+        loads[first] += problem.demand[i]
+        bins[first].append(i)
+    return list(bins.values())
 
 
 def _without_foresight(problem: Problem, seed: int) -> OrderPlan | None:
@@ -91,7 +100,6 @@ def _without_foresight(problem: Problem, seed: int) -> OrderPlan | None:
         best = first_bounds(Problem(problem.instance, "conservative", brief), seed).best
     except (Infeasible, Stopped):
         best = None
-    problem.run.interrupted |= brief.interrupted
     return replace(best.plan, model="anticipative") if best else None
 
 
@@ -129,21 +137,18 @@ def _routed(
 ) -> Tours | None:
     if not problem.n:
         return {}
-    instance, places = problem.instance, range(problem.n + 1)
+    instance = problem.instance
     days = sorted({day for own in windows.values() for day in own})
     deliveries = demand.Deliveries(
-        [demand.Customer(str(i), problem.demand[i]) for i in problem.pending],
-        [demand.Depot(str(problem.n))],
+        [demand.Customer(str(i), problem.demand[i], 0, 0) for i in problem.pending],
+        [demand.Depot(str(problem.n), 0, 0)],
         [
             demand.VehicleType(str(d), instance.capacity, problem.vehicles + extra.get(d, 0))
             for d in days
         ],
         access=[demand.Access(str(i), str(day)) for i in windows for day in windows[i]],
-        roads=[
-            demand.Road(str(i), str(j), problem.distance[i, j]) for i, j in combinations(places, 2)
-        ],
     )
-    if (best := quick(OneDay(deliveries), problem.run, seed, MOVES).best) is None:
+    if (best := quick(OneDay(deliveries, problem.distance), problem.run, seed, MOVES).best) is None:
         return None
     routes = best.plan.routes
     return {day: [[*map(int, r.stops)] for r in routes if r.vehicle == str(day)] for day in days}
@@ -169,13 +174,13 @@ def _days_of(tours: Tours) -> dict[int, int]:
 def _spread(problem: Problem, fixed: Mapping[int, int]) -> dict[int, int]:
     """Each other order goes to the day whose heaviest scenario it leaves lightest."""
     days, orders = dict(fixed), problem.orders
+    heaviest = {day: problem.greedy(i for i in days if days[i] == day) for day in problem.days}
     for i in sorted(
         set(problem.planned) - set(fixed), key=lambda i: (len(orders[i].days), -orders[i].demand)
     ):
-        beside = {day: [i, *(j for j in days if days[j] == day)] for day in orders[i].days}
-        days[i] = min(
-            (problem.demand[problem.greedy(own)].sum(), day) for day, own in beside.items()
-        )[1]
+        joined = {day: problem.greedy([i, *heaviest[day]]) for day in orders[i].days}
+        days[i] = min((problem.demand[own].sum(), day) for day, own in joined.items())[1]
+        heaviest[days[i]] = joined[days[i]]
     return days
 
 

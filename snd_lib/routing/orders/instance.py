@@ -8,10 +8,10 @@ from typing import ClassVar, NamedTuple
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import InputError, RowError, require_kind
 from snd_lib.core.numbers import counted, whole_number
+from snd_lib.core.tolerances import at_most
 from snd_lib.network.fields import set_names, set_numbers, set_position, set_rows
 from snd_lib.routing.places import Depot, Road, distances, positions, require_known
 
-TOLERANCE = 1e-9  # relative, on loads and budgets
 MOST_DAYS = 366
 
 
@@ -159,7 +159,7 @@ class OrderBook:
     def orders(self) -> dict[str, Order]:
         """V, by id: the pending orders, then every potential one that the budgets admit (C3)."""
         barred = {
-            id for row in self._rows for id, w in row.weights.items() if not within(w, row.limit)
+            id for row in self._rows for id, w in row.weights.items() if not at_most(w, row.limit)
         }
         every = (*self._pending(), *self._potential())
         return {order.id: order for order in every if order.id not in barred}
@@ -171,12 +171,12 @@ class OrderBook:
             Limit({id: w for id, w in weights.items() if w and id in self.orders}, limit)
             for weights, limit in self._rows
         )
-        return tuple(row for row in rows if not within(sum(row.weights.values()), row.limit))
+        return tuple(row for row in rows if not at_most(sum(row.weights.values()), row.limit))
 
     def admits(self, placed: Collection[str]) -> bool:
         """Whether these new orders, given by id, can all come together."""
         return all(id in self.orders and self.orders[id].placed for id in placed) and all(
-            within(sum(weights.get(id, 0) for id in placed), limit)
+            at_most(sum(weights.get(id, 0) for id in placed), limit)
             for weights, limit in self.limits
         )
 
@@ -235,10 +235,6 @@ def new_order(customer: Customer, day: int) -> Order | None:
         return None
     days = range(day + customer.min_lead, day + customer.max_lead + 1)
     return Order(f"{customer.id}@{day}", customer.id, customer.demand, days, day)
-
-
-def within(amount: float, limit: float) -> bool:
-    return amount <= limit * (1 + TOLERANCE)
 
 
 def require_order_book(instance: object) -> None:

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from snd_lib.core.mip import Model, Solution, total
+from snd_lib.core.mip import Model, Solution, Var, total
 from snd_lib.core.run import Run, Stopped
 from snd_lib.routing.orders.problem import Problem
 from snd_lib.routing.orders.shuffle import shuffled
+
+ORDERED = 150  # orders with rows against symmetry, whose size grows with the square of this
 
 Windows = Mapping[int, Sequence[int]]  # the days of each order
 Packing = list[list[int]]  # the orders in each vehicle
@@ -39,13 +41,16 @@ def packed(
     if len(present.T) > 1 and not problem.as_published:
         return None
     model = Model()
-    put = {(i, b): model.binary() for i in orders for b in bins if days[b] in windows[i]}
+    put: dict[tuple[int, int], Var] = {}
     for rank, i in enumerate(orders):
+        problem.run.check("packing the orders")
+        put |= {(i, b): model.binary() for b in bins if days[b] in windows[i]}
         model.add(total(put.get((i, b), 0) for b in bins) == 1)
-        for b in bins[1:]:
+        for b in bins[1:] if rank < ORDERED else ():
             if (i, b) in put and days[b] == days[b - 1]:  # a day's vehicles are alike
                 model.add(put[i, b] <= total(put.get((j, b - 1), 0) for j in orders[:rank]))
     for b in bins:
+        problem.run.check("packing the orders")
         for loads in present.T:
             model.add(total(loads[i] * put[i, b] for i in orders if (i, b) in put) <= problem.room)
     solution = solved_aside(model, problem.run)
@@ -77,8 +82,7 @@ def runs_of_days(
 def solved_aside(model: Model, run: Run) -> Solution:
     """On HiGHS, since another solver may be waiting for the answer inside its own tree."""
     options = replace(run.options, solver="highs", threads=1, time_limit=None)
-    solution = model.solve(aside := Run(options), seconds=run.remaining) if not run.over else None
+    solution = None if run.over else model.solve(Run(options, parent=run), seconds=run.remaining)
     if solution is None or solution.outcome == "stopped":
-        run.interrupted |= solution is not None and aside.interrupted
         raise Stopped
     return solution

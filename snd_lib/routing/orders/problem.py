@@ -7,13 +7,16 @@ import numpy as np
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.drain import Infeasible
+from snd_lib.core.numbers import common_divisor, fraction
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Checked
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.orders.check import certify
-from snd_lib.routing.orders.instance import TOLERANCE, OrderBook
+from snd_lib.routing.orders.instance import OrderBook
 from snd_lib.routing.orders.plan import OrderPlan
 
-OVERTIME = 1.0  # seconds for checking the last plan
+OVERTIME = 3.0  # seconds for checking the last plan
+SLIVER = 1e-3  # a share of a vehicle. A solver may not notice a smaller overload.
 
 Tours = Mapping[int, Sequence[Sequence[int]]]  # by day
 
@@ -32,21 +35,32 @@ class Problem:
         self.planned = range(len(orders) if model == "conservative" else self.n)  # those with a y
         self.days, self.vehicles = instance.days, instance.vehicles
         self.demand = np.array([order.demand for order in self.orders], dtype=float)
-        self.room = instance.capacity * (1 + TOLERANCE / 2)
+        self.room = instance.capacity * (1 + NOISE / 2)
         self.sizes = _sizes(self.demand / self.room)
+        amounts = [fraction(amount) for amount in {*self.demand.tolist(), instance.capacity}]
+        self.has_slivers = common_divisor(amounts) < SLIVER * instance.capacity
         places = [*(instance.index[order.customer] for order in orders[: self.n]), -1]
         self.distance = instance.distances[np.ix_(places, places)]
         rows = [[row.weights.get(o.id, 0) for o in self.orders] for row in instance.limits]
         self.weights = np.reshape(rows, (len(rows), len(self.orders))).astype(float)
-        self.limits = np.array([row.limit * (1 + TOLERANCE) for row in instance.limits])
+        self.limits = np.array([row.limit * (1 + NOISE) for row in instance.limits])
+        self._budgets = [
+            [(row, float(own[row])) for row in np.flatnonzero(own).tolist()]
+            for own in self.weights.T
+        ]
         self.as_published, self.greedy_is_worst = ccg, not ccg and self._nested()
 
     def greedy(self, candidates: Iterable[int], gains: Floats | None = None) -> list[int]:
         """Take orders by falling gain, or demand, while the budgets allow: Proposition 3.7."""
-        gains, left, taken = self.demand if gains is None else gains, self.limits.copy(), []
-        for order in sorted(candidates, key=lambda order: -gains[order]):
-            if order < self.n or (self.weights[:, order] <= left).all():
-                left -= self.weights[:, order]
+        gain = (self.demand if gains is None else gains).tolist()
+        left, taken = self.limits.tolist(), []
+        for order in sorted(candidates, key=gain.__getitem__, reverse=True):
+            for row, weight in self._budgets[order]:
+                if weight > left[row]:
+                    break
+            else:
+                for row, weight in self._budgets[order]:
+                    left[row] -= weight
                 taken.append(order)
         return taken
 
@@ -59,7 +73,9 @@ class Problem:
             for day, own in tours.items()
         }
         assigned = {ids[i]: days[i] for i in self.planned[self.n :]}
-        plan = OrderPlan(routes, self.model, assigned, extra=extra)
+        return self.checked(OrderPlan(routes, self.model, assigned, extra=extra))
+
+    def checked(self, plan: OrderPlan) -> Checked[OrderPlan]:
         late = self.run.remaining < OVERTIME
         return certify(self.instance, plan, self.run.overtime(OVERTIME) if late else self.run)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from snd_lib.core.errors import InputError, SolverError, require_choice
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import counted, show, whole_number
 from snd_lib.routing.orders.check import length
 from snd_lib.routing.orders.instance import Order, OrderBook, Pending, new_order, require_order_book
@@ -143,9 +144,8 @@ def _days(
     for number in range(book.today + 1, end + 1):
         model = "conservative" if policy == "conservative" else "deterministic"
         seen = book if policy == model else _one_day(book, policy)
-        result = solve(seen, model, extra_vehicles=True, **{"progress": False, **options})
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
+        with stop_on_interrupt():
+            result = solve(seen, model, extra_vehicles=True, **{"progress": False, **options})
         if result.plan is None:
             raise SolverError(f"Day {number} has no plan. {result.note or 'Allow more time.'}")
         placed = [order for order in coming if order.placed == number]

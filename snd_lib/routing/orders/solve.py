@@ -133,9 +133,10 @@ class _Work:
     def rescued(self) -> Bounds[OrderPlan]:
         from snd_lib.routing.orders.heuristic import by_hiring
 
-        self.problem.run = self.run.overtime(RESCUE_SECONDS)
+        asked, run = self.problem, self.run.overtime(RESCUE_SECONDS)
+        problem = Problem(asked.instance, asked.model, run, asked.hiring)
         try:
-            return Bounds() if self.method == "enumeration" else by_hiring(self.problem, self.seed)
+            return Bounds() if self.method == "enumeration" else by_hiring(problem, self.seed)
         except Stopped:
             return Bounds()
 

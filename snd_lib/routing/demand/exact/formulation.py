@@ -9,6 +9,7 @@ from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, total
 from snd_lib.core.numbers import common_divisor, fraction
 from snd_lib.core.steps import Checked
+from snd_lib.core.tolerances import ROUNDING
 from snd_lib.routing.cutting import Cut
 from snd_lib.routing.demand.exact.capacity import capacity_cuts, crowded
 from snd_lib.routing.demand.plan import RoutePlan
@@ -79,7 +80,7 @@ class FleetFormulation:
         smallest = np.where(self.problem.visits, capacity, np.inf).min(axis=1)
         for least in sizes:
             members = np.flatnonzero(smallest >= least)
-            demand = self.heaviest[members].sum() * (1 - 1e-7)
+            demand = self.heaviest[members].sum() * (1 - ROUNDING)
             for unit in {*sizes, *[divisor] * (divisor > sizes[-1] / 1000)}:
                 if (part := demand / unit % 1) > 1e-6:
                     loads, rests = np.divmod(capacity / unit, 1)

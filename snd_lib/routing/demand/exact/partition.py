@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Model, Var, total
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.demand.problem import Problem, Tour
 
 ENTERING = 500  # columns in each round of pricing
@@ -35,9 +36,7 @@ def recombined(
     )
     cost = np.array([problem.cost(*route) for route in routes])
     columns = Columns(covers, np.array([type for type, _ in routes]), cost)
-    brief = run.overtime(seconds)
-    _, chosen = next(choices(problem, columns, brief, range(incumbent)), (0, []))
-    run.interrupted |= brief.interrupted
+    _, chosen = next(choices(problem, columns, run.overtime(seconds), range(incumbent)), (0, []))
     return [routes[n] for n in chosen or range(incumbent)]
 
 
@@ -52,7 +51,7 @@ def choices(
     order, size, chosen = np.argsort(reduced, kind="stable"), FIRST_CHOICE, list(start)
     while not run.over:
         upper = columns.cost[chosen].sum() if chosen else math.inf
-        size = min(size, int(np.count_nonzero(reduced <= upper - linear + 1e-9)))
+        size = min(size, int(np.count_nonzero(reduced <= upper * (1 + NOISE) - linear)))
         model = _master(problem)
         use = {
             n: _column(model, problem, columns, n, integer=True)
@@ -76,7 +75,7 @@ def _priced(
     """The linear bound, and every column's reduced cost."""
     model, n = _master(problem), problem.n
     for customer in range(n):  # slacks, so that there are duals from the start
-        model.var(cost=2 * n * columns.cost.max() + 1, column={customer: 1})
+        model.var(cost=2 * n * columns.cost.max() or 1, column={customer: 1})
     entering, inside = list(start), np.zeros(len(columns.cost), dtype=bool)
     while True:
         inside[entering] = True
@@ -87,7 +86,7 @@ def _priced(
             return 0.0, columns.cost
         reduced = columns.cost - columns.covers @ solution.duals[:n]
         reduced -= solution.duals[n:][columns.type]
-        negative = np.flatnonzero((reduced < -1e-7) & ~inside)
+        negative = np.flatnonzero((reduced < -NOISE * solution.objective) & ~inside)
         if not len(negative):
             return solution.objective + n * min(0.0, reduced.min()), np.maximum(reduced, 0)
         entering = negative[np.argsort(reduced[negative])[:ENTERING]].tolist()

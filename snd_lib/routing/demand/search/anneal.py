@@ -45,7 +45,7 @@ def steps(problem: Problem, run: Run, seed: int) -> Iterator[RouteStep]:
         try:
             search.round(run, moves, start)
         except KeyboardInterrupt:
-            run.interrupted = True
+            run.interrupt()
         found = problem.certified(search.best_tours) if search.found else None
         bounds = bounds.tightened(plan=found)
         yield RouteStep(round, run.seconds, bounds, problem.instance, activity, found)

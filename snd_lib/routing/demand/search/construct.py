@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from snd_lib.core.arrays import Floats, Indices
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.demand.problem import Problem, Tour
 
 CANDIDATES = 3  # η
@@ -36,7 +37,7 @@ def completed(
 
 
 def cost_per_unit(problem: Problem, tour: Tour) -> float:
-    return problem.cost(*tour) / max(problem.load(tour[1]), 1e-12)
+    return problem.cost(*tour) / max(problem.load(tour[1]), NOISE * problem.capacity.max())
 
 
 def grown(problem: Problem, type: int, left: set[int], rng: Generator) -> list[int]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Bounds
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.demand.plan import RoutePlan, RouteStep
 from snd_lib.routing.demand.problem import Problem, Tour
 from snd_lib.routing.demand.search.construct import completed, cost_per_unit
@@ -41,7 +42,7 @@ def amp(problem: Problem, run: Run, seed: int) -> Iterator[RouteStep]:
     while search.goes_on:
         current = search.improved(completed(problem, [], search.rng, _Elite(memory, search.rng)))
         yield search.step("remembering", current)
-        if all(abs(current.value - known.value) > 1e-9 * known.value for known in memory):
+        if all(abs(current.value - known.value) > NOISE * known.value for known in memory):
             memory = sorted([*memory, current])[:MEMORY]
 
 

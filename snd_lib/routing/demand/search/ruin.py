@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from snd_lib.core.arrays import Floats, Indices
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.compiled import below, compiled
 from snd_lib.routing.demand.loads import load
 from snd_lib.routing.demand.problem import Arrays
@@ -172,14 +173,15 @@ def _cheapest(
 def _refit(data: Arrays, state: State, bench: Bench, slot: int, penalty: float) -> None:
     """Take the best vehicle: a free one, or another route's in exchange."""
     own, carried = state.type[slot], load(data.form, state.sums[slot])
-    most, chosen, partner = 1e-9, own, NONE
+    noise = NOISE * (state.cost[slot] + penalty * state.excess[slot])
+    most, chosen, partner = noise, own, NONE
     for type in range(len(state.free)):
         gain = state.cost[slot] + penalty * state.excess[slot]
         gain -= _price(data, state, slot, type, carried, penalty)
         if state.free[type]:
             if gain > most:
                 most, chosen, partner = gain, type, NONE
-        elif gain > 1e-9:
+        elif gain > noise:
             for other in range(len(state.size)):
                 if state.type[other] == type:
                     theirs = load(data.form, state.sums[other])

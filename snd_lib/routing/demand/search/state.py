@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snd_lib.core.arrays import Floats, Indices
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.demand.loads import load
 from snd_lib.routing.demand.problem import Arrays, Problem, Tour
@@ -85,7 +86,7 @@ def driving(data: Arrays, type: int, inner: float, first: int, last: int) -> flo
 def excess(data: Arrays, type: int, sums: Floats, carried: float) -> float:
     barred = sums[data.form.width + type]
     over: float = max(0.0, carried - data.capacity[type])
-    return over + barred if barred > 1e-9 * data.capacity[type] else over
+    return over + barred if barred > NOISE * data.capacity[type] else over
 
 
 @compiled

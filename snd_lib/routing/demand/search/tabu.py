@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from snd_lib.core.arrays import Indices
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import NOISE
 from snd_lib.routing.compiled import compiled
 from snd_lib.routing.demand.problem import Arrays, Problem, Tour
 from snd_lib.routing.demand.search import moves
@@ -26,7 +27,6 @@ from snd_lib.routing.demand.search.state import (
 
 TENURE, PATIENCE = 30, 500  # ν and ζ
 NEIGHBOURS = 25  # a move brings a customer beside one of its nearest, or into its place
-NOTHING = 1e-9
 
 
 class Solution(NamedTuple):
@@ -80,7 +80,7 @@ def _search(
         if i != NONE:
             _make(data, state, links, until, move, i, j, behind, types, clock + TENURE, rng)
         cost, over = totals(state)
-        if cost + penalty * over < record * (1 - NOTHING):
+        if cost + penalty * over < record * (1 - NOISE):
             record, last_gain = cost + penalty * over, clock
             for slot in range(len(state.size)):
                 copy_slot(state, best, slot)
@@ -125,9 +125,9 @@ def _choice(
                 if own != other and not (tabu and added >= aspired):
                     cost, types = _with_types(data, state, links, one, two, released, penalty)
                     added = cost - now
-                if added >= least or abs(added) <= NOTHING * now:
+                if added >= least or abs(added) <= NOISE * now:
                     continue
-                if not tabu or added < aspired - NOTHING * now:
+                if not tabu or added < aspired - NOISE * now:
                     least, chosen = added, (i, j, side == 1, types)
         if least < 0:
             break
