@@ -9,6 +9,7 @@ from traceback import extract_tb
 from typing import Any, Literal
 
 from snd_lib.core.errors import require_choice
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.course import checks, personal
 from snd_lib.course.checks import Exercise, Wrong
 from snd_lib.course.display import Prose
@@ -40,6 +41,7 @@ class Feedback:
         return f"<div style='{style}'><b>{headline}</b> {escape(self.message)}</div>"
 
 
+@stop_on_interrupt()
 def check(exercise: str, answer: Any, seed: int = 0) -> Feedback:
     """Try an answer, as in `check("01.2", my_function)`. A faulty answer never stops the lesson.
 

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from snd_lib.core.errors import InputError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.numbers import whole_number
 from snd_lib.course.checks import expect
 from snd_lib.course.questions import DRAWS, QUESTIONS
@@ -32,6 +33,7 @@ def test(lesson: str, seed: int, answer: Any) -> str:
 
 
 @cache
+@stop_on_interrupt()
 def _drawn(lesson: str, seed: int) -> tuple[Any, float, float]:
     question = QUESTIONS[lesson]
     for draw in count((seed * 100 + int(lesson)) * DRAWS):

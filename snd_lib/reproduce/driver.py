@@ -11,6 +11,7 @@ from snd_lib.campaign.store import Store
 from snd_lib.campaign.table import collect
 from snd_lib.continuous.solve import AUTO, METHODS
 from snd_lib.core.errors import InputError, require_choice
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.mip.solvers import resolve
 from snd_lib.core.numbers import number, whole_number
 from snd_lib.core.options import DEFAULT_GAP, Options
@@ -130,6 +131,7 @@ def _of_methods(jobs: Sequence[Job], methods: Sequence[str]) -> list[Job]:
     return [job for job in jobs if job.method in methods]
 
 
+@stop_on_interrupt()
 def _outcome(entry: Entry, setup: Setup, jobs: Sequence[Job], store: Store) -> Outcome:
     rows, notes, figures = entry.compare(setup, collect(jobs, store))
     offers = [
