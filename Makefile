@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 JOBS ?= 1
 DATA := $(or $(SND_DATA),../shared/benchmarks)
 
-.PHONY: lab notebooks test test-all lint reproduce book trial-book bench bench-robust bench-fleets bench-periodic bench-barges bench-routes bench-arrivals bench-menus
+.PHONY: lab notebooks test test-all battery lint reproduce book trial-book bench bench-robust bench-fleets bench-periodic bench-barges bench-routes bench-arrivals bench-menus
 
 lab: $(READY)
 	$(BIN)/snd lab --jupyter $(JUPYTER)
@@ -23,10 +23,15 @@ trial-book:
 
 test: notebooks
 	$(MAKE) -j 2 lint trial-book
-	$(BIN)/pytest -n 2 -m "not slow"
+	$(BIN)/pytest -n 2
 
+# The earlier name for all tests.
 test-all: test
-	$(BIN)/pytest -n 2 -m slow
+
+# The long mode of the property tests. It resumes from its log.
+battery: $(READY)
+	mkdir -p build
+	cd tests && $(abspath $(BIN))/python -m battery --jobs $(JOBS) --log ../build/battery.log
 
 lint: $(READY)
 	$(BIN)/ruff check .

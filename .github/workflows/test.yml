@@ -13,7 +13,7 @@ permissions:
 jobs:
   pinned:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 60
     strategy:
       matrix:
         python: ["3.11", "3.13"]
@@ -23,7 +23,6 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: PYTHON=python bash .ci/run
-      - run: .venv/bin/pytest -n 2 -m slow
 
   # What a student gets: plain pip, the newest dependencies and no make.
   lessons:

@@ -1,6 +1,7 @@
 """The long mode: `python -m battery [FAMILY ...]` in the folder tests, or `make battery`."""
 
 import argparse
+import hashlib
 import json
 import sys
 import time
@@ -8,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
+import snd_lib
 from battery import NAMES, family
 from battery.properties import disagreements
 
@@ -17,6 +19,13 @@ def tried(task):
     began = time.process_time()
     faults = disagreements(family(name), seed)
     return {"family": name, "seed": seed, "seconds": time.process_time() - began, "faults": faults}
+
+
+def fingerprint():
+    """Of the code that is tested and the code that tests it. A log holds for that code alone."""
+    folders = Path(snd_lib.__file__).parent, Path(__file__).parents[1]
+    sources = (path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 
 def outcomes(tasks, jobs):
@@ -44,7 +53,9 @@ def main():
     seeds = range(arguments.first, arguments.first + arguments.instances)
 
     lines = map(json.loads, log.read_text().splitlines() if log and log.exists() else [])
-    done = {(line["family"], line["seed"]): line for line in lines if not line["faults"]}
+    code = fingerprint()
+    passed = (line for line in lines if line.get("code") == code and not line["faults"])
+    done = {(line["family"], line["seed"]): line for line in passed}
     tasks = [(name, seed) for name in names for seed in seeds if (name, seed) not in done]
     for line in outcomes(tasks, arguments.jobs):
         done[line["family"], line["seed"]] = line
@@ -52,7 +63,7 @@ def main():
             print(f"{line['family']}, seed {line['seed']}: {fault}", flush=True)
         if log:
             with log.open("a") as file:
-                print(json.dumps(line), file=file)
+                print(json.dumps(line | {"code": code}), file=file)
 
     failed = 0
     for name in names:
