@@ -1,19 +1,24 @@
 """Keys, the store, and runs that crash or overrun."""
 
+import io
 import json
+import pickle
 import shutil
 import socket
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 import psutil
 import pytest
 import toy_runs
+from distributed import Client
 from toy_runs import events, job
 
 import snd_lib as snd
 from snd_lib import reproduce
-from snd_lib.campaign import cluster, continuous
+from snd_lib.campaign import batch, cluster, continuous
+from snd_lib.campaign.isolate import run_isolated
 from snd_lib.campaign.job import Measured
 from snd_lib.campaign.record import record
 from snd_lib.campaign.runner import run_jobs
@@ -23,6 +28,8 @@ from snd_lib.continuous.design import build_design, full_size
 from snd_lib.core.run import Run
 from snd_lib.network.expanded import TimeExpandedNetwork
 from snd_lib.network.ticks import Ticks
+from snd_lib.reproduce.catalogue import select
+from snd_lib.reproduce.entry import Setup
 
 STORED = Path(__file__).parent / "stored"
 
@@ -63,6 +70,65 @@ def test_failures_are_recorded_and_do_not_stop_the_rest(tmp_path):
     assert run_jobs([jobs[0], jobs[3]], store, retry=True, progress=False) == 1
     assert collect(jobs, store).failed == 2
     assert sorted(name for name, _ in events(tmp_path, "finished")) == ["fine", "raises"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "stop a solve"])
+def test_a_run_with_an_interrupted_solve_has_no_record(tmp_path, how):
+    assert run_isolated(job(tmp_path, "a", how)) is None
+    assert (len(events(tmp_path, "started")), events(tmp_path, "finished")) == (1, [])
+
+
+def test_an_interrupted_run_starts_again_and_is_never_stored(tmp_path, monkeypatch):
+    monkeypatch.setattr(batch, "MOST_TRIES", 2)
+    store = Store(tmp_path / "store")
+    jobs = [job(tmp_path, "stopped", "stop a solve"), job(tmp_path, "fine")]
+    with pytest.raises(snd.SndError, match="interrupted 2 times, and are not stored: stopped"):
+        run_jobs(jobs, store, progress=False)
+    assert sorted(name for name, _ in events(tmp_path, "started")) == ["fine", "stopped", "stopped"]
+    assert list(collect(jobs, store).table["instance"]) == ["fine"]
+    (tmp_path / "mended").touch()
+    assert run_jobs(jobs, store, progress=False) == 1
+
+
+def test_a_run_has_no_pipe_for_its_input(tmp_path):
+    """On Windows, importing SciPy hangs while another thread waits on such a pipe."""
+    assert run_isolated(job(tmp_path, "a", "look at the input"))["measures"] == {"is a pipe": 0}
+
+
+def modules_needed(value):
+    """The top-level modules that a worker imports to unpickle a value."""
+    needed = set()
+
+    class Watcher(pickle.Unpickler):
+        def find_class(self, module, name):
+            needed.add(module.partition(".")[0])
+            return super().find_class(module, name)
+
+    Watcher(io.BytesIO(pickle.dumps(value))).load()
+    return needed
+
+
+def test_nothing_that_travels_is_bound_to_a_platform(tmp_path, monkeypatch):
+    """Linux cannot unpickle a WindowsPath, nor Windows a PosixPath."""
+    submit, submitted = Client.submit, []
+
+    def watched(client, *call, **options):
+        future = submit(client, *call, **options)
+        submitted.append((call, future.result()))
+        return future
+
+    monkeypatch.setattr(Client, "submit", watched)
+    reproduce.campaign("example:shu-figure-2.1", store=tmp_path, workers=1, progress=False)
+    ((call, answer),) = submitted
+    assert modules_needed(call) == {"snd_lib"}
+    assert (answer["status"], modules_needed(answer)) == ("optimal", set())
+
+
+def test_no_job_of_the_catalogue_is_bound_to_a_platform():
+    setup = Setup("quick", snd.Options(solver="highs", threads=1))
+    jobs = [each for entry in select(()) for each in entry.jobs(setup)]
+    assert modules_needed(jobs) - {"functools"} == {"snd_lib"}
 
 
 def test_a_campaign_stores_checked_plans_with_their_provenance(tmp_path, solver):

@@ -6,14 +6,20 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import pytest
 import toy_runs
+from distributed import Future, KilledWorker
 from toy_runs import events
 
+from snd_lib import SndError
+from snd_lib.campaign import batch
+from snd_lib.campaign.cluster import _local_cluster
+from snd_lib.campaign.runner import run_jobs
 from snd_lib.campaign.store import Store
 from snd_lib.campaign.table import collect
 
@@ -102,7 +108,7 @@ def test_no_finished_run_is_lost_or_repeated_when_a_worker_and_the_driver_die(tm
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_stopping_a_local_campaign_ends_its_runs_and_records_no_failure(tmp_path, start, how):
     driver = start(toy_runs.__file__, tmp_path)
     first = eventually(lambda: running(tmp_path)).popitem()[0]
@@ -110,5 +116,88 @@ def test_stopping_a_local_campaign_ends_its_runs_and_records_no_failure(tmp_path
     eventually(lambda: len(stored(tmp_path)) == 1 and len(running(tmp_path)) == 2)
     driver.send_signal(getattr(signal, how))
     driver.wait(20)
+    assert how == "SIGKILL" or not running(tmp_path)
     eventually(lambda: not running(tmp_path))
     assert len(stored(tmp_path)) == 1
+
+
+@pytest.fixture
+def cluster():
+    """In this process, so that a worker is quick to start. It has no workers yet."""
+    with _local_cluster(1) as cluster:
+        cluster.scale(0)
+        eventually(lambda: not cluster.scheduler.workers)
+        yield cluster
+
+
+@contextmanager
+def campaign(jobs, folder, cluster):
+    """A driver that goes on while the test acts on the cluster."""
+    pool = ThreadPoolExecutor(1)
+    address = cluster.scheduler_address
+    yield pool.submit(run_jobs, jobs, Store(folder / "store"), scheduler=address, progress=False)
+    pool.shutdown()
+
+
+def replace_worker(cluster):
+    """The scheduler loses its worker without warning, as when a node fails, and gets a new one."""
+    for address in list(cluster.scheduler.workers):
+        cluster.sync(cluster.scheduler.remove_worker, address, stimulus_id="lost", expected=False)
+    cluster.scale(0)
+    eventually(lambda: not cluster.workers)
+    cluster.scale(1)
+
+
+def test_a_run_that_waited_on_dying_workers_is_not_blamed(tmp_path, cluster):
+    jobs = [toy_runs.job(tmp_path, name, "wait") for name in "ab"]
+    cluster.scale(1)
+    with campaign(jobs, tmp_path, cluster) as driver:
+        for starts in range(1, 5):
+            eventually(lambda starts=starts: len(events(tmp_path, "started")) == starts)
+            started = {name for name, _ in events(tmp_path, "started")}
+            replace_worker(cluster)
+        for name in "ab":
+            (tmp_path / f"go-{name}").touch()
+        assert driver.result(90) == 2
+    table = collect(jobs, Store(tmp_path / "store")).table.set_index("instance")
+    (blamed,), (waited,) = started, {"a", "b"} - started
+    assert table["status"].to_dict() == {blamed: "crashed", waited: "optimal"}
+    assert "started 4 times" in table["error"][blamed]
+
+
+def test_workers_that_die_before_any_run_starts_end_the_campaign(tmp_path, cluster, monkeypatch):
+    def lost(_future):
+        raise KilledWorker("task", None, 3)
+
+    monkeypatch.setattr(Future, "result", lost)
+    monkeypatch.setattr(batch, "execute", lambda *_: None)
+    cluster.scale(1)
+    with (
+        campaign([toy_runs.job(tmp_path, "a")], tmp_path, cluster) as driver,
+        pytest.raises(SndError, match="keep dying before they start"),
+    ):
+        driver.result(90)
+    assert not stored(tmp_path)
+
+
+def test_ctrl_c_ends_the_runs_on_a_cluster_and_keeps_one_that_just_ended(
+    tmp_path, cluster, monkeypatch
+):
+    put, pressed = Store.put, []
+
+    def ctrl_c_before_the_first_write(store, outcome):
+        if not pressed:
+            pressed.append(eventually(lambda: running(tmp_path)))
+            raise KeyboardInterrupt
+        return put(store, outcome)
+
+    monkeypatch.setattr(Store, "has_identity", lambda *_: False)  # the worker is elsewhere
+    monkeypatch.setattr(Store, "put", ctrl_c_before_the_first_write)
+    cluster.scale(1)
+    with campaign(toy_runs.gated_jobs(tmp_path), tmp_path, cluster) as driver:
+        (first,) = eventually(lambda: running(tmp_path))
+        (tmp_path / f"go-{first}").touch()
+        assert isinstance(driver.exception(90), KeyboardInterrupt)
+    (worker,) = cluster.workers.values()
+    eventually(lambda: not worker.state.tasks and not running(tmp_path))
+    assert (len(stored(tmp_path)), len(events(tmp_path, "started"))) == (1, 2)

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import stat
 import sys
 import time
 from pathlib import Path
@@ -10,6 +11,10 @@ from pathlib import Path
 from snd_lib.campaign.job import Case, Job, Measured
 from snd_lib.campaign.runner import run_jobs
 from snd_lib.campaign.store import Store
+from snd_lib.core.drain import drain
+from snd_lib.core.interrupts import sigterm_as_interrupt
+from snd_lib.core.run import Run
+from snd_lib.core.steps import Bounds
 
 
 def job(folder, name, method="finish", grace=60, **settings):
@@ -29,10 +34,26 @@ def measure(instance, method, settings):
         raise ZeroDivisionError("a fault in the method")
     if method == "die":
         os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+    if method == "look at the input":
+        return Measured("optimal", {"is a pipe": int(stat.S_ISFIFO(os.fstat(0).st_mode))})
+    if method in ("SIGINT", "SIGTERM", "stop a solve") and not (folder / "mended").exists():
+        _interrupt(method)
     while method == "wait" and not (folder / f"go-{name}").exists():
         time.sleep(0.02)
     (folder / f"finished-{name}-{os.getpid()}").touch()
     return Measured("optimal", {"objective": len(name)})
+
+
+def _interrupt(how):
+    """In the first of a run's solves, which catches KeyboardInterrupt and returns its best plan."""
+
+    def steps():
+        if how == "stop a solve":
+            raise KeyboardInterrupt
+        signal.raise_signal(getattr(signal, how))
+        yield
+
+    drain(steps(), Run(), instance=None, method="toy", settings={}, fallback=Bounds())
 
 
 def events(folder, kind):
@@ -46,4 +67,5 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell ignores it
     folder, scheduler = Path(sys.argv[1]), [*sys.argv[2:], None][0]
     jobs = toy_runs.gated_jobs(folder)
-    print(run_jobs(jobs, Store(folder / "store"), scheduler=scheduler, workers=2, progress=False))
+    with sigterm_as_interrupt():
+        run_jobs(jobs, Store(folder / "store"), scheduler=scheduler, workers=2, progress=False)

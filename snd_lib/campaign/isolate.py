@@ -3,26 +3,30 @@
 import json
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from tempfile import TemporaryFile
 
-from snd_lib.campaign.job import Job, Measured
+from snd_lib.campaign.job import INTERRUPTED, Job, Measured
 from snd_lib.campaign.record import Record, record
 
 POLL_SECONDS = 0.02
 LAST_WORDS = 2000  # characters of a crashed run's output
+STOPPED_CODES = (-signal.SIGINT, -signal.SIGTERM)
 
 
 def run_isolated(job: Job, still_wanted: Callable[[], bool] = lambda: True) -> Record | None:
-    """The run's record, or None if it was given up because it is no longer wanted."""
-    with TemporaryFile() as answer, TemporaryFile() as log:
+    """The run's record, or None if it was interrupted or is no longer wanted."""
+    with TemporaryFile() as question, TemporaryFile() as answer, TemporaryFile() as log:
+        pickle.dump(job, question)
+        question.flush()
+        question.seek(0)
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "snd_lib.campaign.child"],
-            stdin=subprocess.PIPE,
+            [sys.executable, "-P", "-m", "snd_lib.campaign.child", str(os.getpid())],
+            stdin=question,
             stdout=answer,
             stderr=log,
             env=_environment(job),
@@ -32,7 +36,6 @@ def run_isolated(job: Job, still_wanted: Callable[[], bool] = lambda: True) -> R
         )
         started = time.perf_counter()
         try:
-            _send(job, process)
             while process.poll() is None:
                 if not still_wanted():
                     return None
@@ -42,26 +45,21 @@ def run_isolated(job: Job, still_wanted: Callable[[], bool] = lambda: True) -> R
                 time.sleep(POLL_SECONDS)
         finally:
             process.kill()
-            process.communicate()
+            process.wait()
+        if process.returncode in STOPPED_CODES:
+            return None
         answer.seek(0)
         log.seek(0)
         if process.returncode == 0 and (text := answer.read()):
             measured = Measured(*json.loads(text))
-            if measured.status != "interrupted":
-                return record(job, measured)
+            return None if measured.status == INTERRUPTED else record(job, measured)
         output = log.read().decode(errors="replace").strip()[-LAST_WORDS:]
         error = f"The process ended with code {process.returncode} and no result.\n{output}"
         return record(job, Measured("crashed", {}), error.strip())
 
 
-def _send(job: Job, process: subprocess.Popen[bytes]) -> None:
-    assert process.stdin is not None
-    with suppress(OSError):  # it died at once, which its exit code will show
-        process.stdin.write(pickle.dumps(job))
-        process.stdin.flush()
-
-
 def _environment(job: Job) -> dict[str, str]:
     threads = str(job.settings.get("threads") or 1)
     limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), threads)
-    return os.environ | limits | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    python = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONIOENCODING": "utf-8"}
+    return os.environ | limits | python

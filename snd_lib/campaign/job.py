@@ -13,6 +13,7 @@ from snd_lib.core.result import Setting
 
 Settings = Mapping[str, Setting]
 OVERRUN_SHARE = 0.1
+INTERRUPTED = "interrupted"  # the status of a run that must not be stored
 
 
 class Measured(NamedTuple):
