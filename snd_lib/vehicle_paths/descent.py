@@ -38,8 +38,7 @@ def alone(problem: Problem, day: Day) -> tuple[Vehicles, Loading] | None:
         trips += [routes[-1]] * count
         arcs += path
     loading = Loading(arcs, trips, routes, day)
-    timely = not loading.timing().conflicts and not loading.region
-    return (tuple(vehicles), loading) if timely else None
+    return (tuple(vehicles), loading) if loading.always_serves() else None
 
 
 def steps(duel: Duel, routes: Routes) -> Iterator[PathStep]:

@@ -10,10 +10,14 @@ from snd_lib.vehicle_paths.problem import Draw, Problem
 MOST_NAMED = 2
 
 
-def hopeless_commodities(problem: Problem, static: bool) -> str:
-    """The commodities that no fleet can deliver, even by themselves. Empty if there are none."""
+def hopeless_commodities(problem: Problem, static: bool, sample: Sequence[Draw] = ()) -> str:
+    """The commodities that no fleet can deliver, even by themselves. Empty if there are none.
+
+    With a `sample`, only its delays count.
+    """
     ticks, instance = problem.ticks, problem.instance
-    day = Day(problem, None if static else Draw(problem.delays.most, problem.calm.extras))
+    latest = tuple(map(max, zip(*(draw.delays for draw in sample), strict=True)))
+    day = Day(problem, None if static else Draw(latest or problem.delays.most, problem.calm.extras))
     driven = {a for path in problem.paths for a in path}
     onward = adjacency((ticks.tail[a], ticks.head[a], ticks.travel[a]) for a in driven)
     reasons, remedy = [], "Add paths, or allow more legs."

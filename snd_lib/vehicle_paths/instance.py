@@ -13,7 +13,7 @@ from snd_lib.core.tolerances import NOISE
 from snd_lib.network.fields import name
 from snd_lib.network.instance import Instance, require_timed
 
-SHORT_DIGITS = 6
+SHORT_DIGITS, SHORT_PARTS = 6, 21  # a short number is a decimal, or thirds or sevenths of one
 DUE_TIMES = ("sliding", "fixed")
 TERMS = (
     "vehicle_cost",
@@ -182,9 +182,9 @@ def _default_step(widths: Sequence[Fraction], budget: Fraction | None, unit: Fra
 
 
 def _settled(value: Fraction, size: float, unit: Fraction = Fraction(1)) -> Fraction:
-    """A short decimal multiple of `unit`, if `value` differs from one only by noise in `size`."""
+    """A short multiple of `unit`, if `value` differs from one only by noise in `size`."""
     if value.denominator * size * NOISE < 1:
         return value
-    grid = unit / 10 ** max(0, math.floor(math.log10(unit / size)) + SHORT_DIGITS)
+    grid = unit / SHORT_PARTS / 10 ** max(0, math.floor(math.log10(unit / size)) + SHORT_DIGITS)
     nearest: Fraction = round(value / grid) * grid
     return nearest if abs(nearest - value) <= NOISE * size else value

@@ -51,6 +51,9 @@ class Loading:
         delays = (*draw.delays, 0)
         return all(rule.holds(delays, draw.extras) for rule in self.region)
 
+    def always_serves(self) -> bool:
+        return not self.timing().conflicts and not self.region
+
     def timing(self) -> Timing:
         """Send each convoy off once everything in it is there. A chain may make someone late."""
         problem, arcs = self.day.problem, self.arcs

@@ -46,6 +46,7 @@ class Problem:
         self.start, self.end = int(-ticks.zero / unit), math.inf
         if instance.end is not None:
             self.end = (instance.end - ticks.zero) // unit
+        self.last_due = max(ticks.due) + self.stride * max(self.delays.most)
         quantity = [fraction(k.quantity) for k in instance.commodities]
         capacity = [fraction(arc.capacity) for arc in instance.arcs]
         weight = common_divisor([*quantity, *capacity, self.extras.step])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from snd_lib.vehicle_paths.day import Day
 from snd_lib.vehicle_paths.loading import Loading
-from snd_lib.vehicle_paths.problem import Problem, Vehicles
+from snd_lib.vehicle_paths.problem import Path, Problem, Vehicles
 from snd_lib.vehicle_paths.routes import Routes, mask_of
 
 MOST_ITINERARIES = 5000
@@ -47,22 +47,12 @@ class Seating:
             raise TooHard
         self._problem, self.vehicles = problem, vehicles
         self._arcs = [a for path in vehicles for a in path]
-        self._travel = travel = [problem.ticks.travel[a] for a in self._arcs]
+        self._travel = [problem.ticks.travel[a] for a in self._arcs]
         self._legs_on: dict[int, list[int]] = defaultdict(list)
-        self._trips: list[range] = []
-        self._empty = empty = State([], [], [], [], [*range(len(travel))], [()] * len(travel))
-        last_due = max(problem.ticks.due) + problem.stride * max(problem.delays.most)
-        for path in vehicles:
-            trip = range(len(empty.first), len(empty.first) + len(path))
-            self._trips.append(trip)
-            first, last = problem.start, int(min(problem.end - problem.duration(path), last_due))
-            for c, a in zip(trip, path, strict=True):
-                self._legs_on[a].append(c)
-                empty.first.append(first)
-                empty.last.append(last)
-                empty.after.append(((c + 1, travel[c]),) if c + 1 in trip else ())
-                empty.before.append(((c - 1, travel[c - 1]),) if c - 1 in trip else ())
-                first, last = first + travel[c], last + travel[c]
+        for c, a in enumerate(self._arcs):
+            self._legs_on[a].append(c)
+        self._empty = State([], [], [], [], [], [])
+        self._trips = [add_trip(self._empty, problem, path) for path in vehicles]
         self._choices = self._itineraries(routes)
 
     def search(self, day: Day, cap: float, cheapest: bool) -> Loading | None:
@@ -139,7 +129,7 @@ class Seating:
         state.last[legs[-1]] = min(state.last[legs[-1]], day.due[k] - travel[legs[-1]])
         for c in legs:
             state.riders[state.convoy[c]] += (k,)
-        if _tighten(state, legs, [(c, after, travel[c]) for c, after in pairwise(legs)]):
+        if tighten(state, legs, [(c, after, travel[c]) for c, after in pairwise(legs)]):
             yield from self._make_room(state, legs)
 
     def _make_room(self, state: State, legs: Sequence[int]) -> Iterator[State]:
@@ -155,7 +145,7 @@ class Seating:
                         self._work, joined = work, State(*map(list.copy, state))  # type: ignore[arg-type]
                         joined.convoy[:] = [c if each == other else each for each in convoy]
                         joined.riders[c] += state.riders[other]
-                        if _tighten(joined, (c, other), [(c, other, 0), (other, c, 0)]):
+                        if tighten(joined, (c, other), [(c, other, 0), (other, c, 0)]):
                             yield from self._make_room(joined, legs)
                 return
         yield state
@@ -169,21 +159,43 @@ class Seating:
         return Loading([self._arcs[c] for c in number], trips, routes, self._day)
 
 
-def _tighten(state: State, changed: Sequence[int], links: Sequence[Link]) -> bool:
+def add_trip(state: State, problem: Problem, path: Path) -> range:
+    """Add the legs of an empty vehicle, and give their numbers."""
+    trip = range(len(state.first), len(state.first) + len(path))
+    first = problem.start
+    last = int(min(problem.end - problem.duration(path), problem.last_due))
+    before: tuple[tuple[int, int], ...] = ()
+    for c, a in zip(trip, path, strict=True):
+        travel = problem.ticks.travel[a]
+        state.first.append(first)
+        state.last.append(last)
+        state.after.append(((c + 1, travel),) if c + 1 in trip else ())
+        state.before.append(before)
+        state.convoy.append(c)
+        state.riders.append(())
+        first, last, before = first + travel, last + travel, ((c, travel),)
+    return trip
+
+
+def tighten(state: State, changed: Sequence[int], links: Sequence[Link]) -> bool:
     """Add the links and narrow every window that they reach. False if one closes."""
     first, last, after, before, *_ = state
     for c, later, lag in links:
         after[c] += ((later, lag),)
         before[later] += ((c, lag),)
-    stack = list(changed)
+    # A chain of more waits than legs is a cycle, which would close even a very long window.
+    stack, waits = list(changed), [0] * len(first)
     while stack:
         c = stack.pop()
-        if first[c] > last[c]:
+        if first[c] > last[c] or waits[c] > len(first):
             return False
         for other, lag in after[c]:
             if first[c] + lag > first[other]:
-                first[other] = first[c] + lag
+                first[other], waits[other] = first[c] + lag, waits[c] + 1
                 stack.append(other)
+    stack = list(changed)
+    while stack:
+        c = stack.pop()
         for other, lag in before[c]:
             if last[c] - lag < last[other]:
                 last[other] = last[c] - lag

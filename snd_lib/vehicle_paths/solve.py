@@ -12,7 +12,7 @@ from snd_lib.core.options import DEFAULT_GAP, Options
 from snd_lib.core.result import Result, Setting
 from snd_lib.core.run import Run
 from snd_lib.network.instance import Instance
-from snd_lib.vehicle_paths import ccg, sieve
+from snd_lib.vehicle_paths import ccg, insertion, sieve
 from snd_lib.vehicle_paths.descent import alone
 from snd_lib.vehicle_paths.duel import Duel, PathStep
 from snd_lib.vehicle_paths.explain import hopeless_commodities
@@ -121,8 +121,7 @@ def _opened(
 ) -> Duel:
     """A duel that has a first plan if one can be had without search."""
     duel = Duel(problem, run, promise, draws, master == "time-expanded")
-    hopeless = hopeless_commodities(problem, promise == "static")
-    if not hopeless and (found := alone(problem, duel.days[0])):
+    if not _hopeless(duel) and (found := alone(problem, duel.days[0])):
         duel.offer(found[0], [found[1]], None)
     return duel
 
@@ -169,7 +168,13 @@ def _sample(problem: Problem, scenarios: int | Sequence[Scenario], seed: int) ->
     return list(dict.fromkeys(map(problem.draw, scenarios)))
 
 
+def _hopeless(duel: Duel) -> str:
+    sample = [day.draw for day in duel.days if day.draw and duel.promise == "sampled"]
+    return hopeless_commodities(duel.problem, duel.promise == "static", sample)
+
+
 def _work(duel: Duel, master: str) -> Iterator[PathStep]:
-    if reason := hopeless_commodities(duel.problem, duel.promise == "static"):
+    if reason := _hopeless(duel):
         raise Infeasible(reason)
+    yield from insertion.steps(duel)
     yield from (sieve.steps if master in ("auto", "sieve") else ccg.steps)(duel)

@@ -21,7 +21,7 @@ FINE = 10**6  # steps in what was one step
 # These limits send a small case the ways that a large one takes.
 EARLY_HANDOVER = {"sieve.FEW_FLEETS": 0, "sieve.MOST_VEHICLES": 2, "adversary.CORNERS": 0}
 MIP_BEFORE_SIFTING = {"sieve.FEW_FLEETS": 0, "sieve.LEAST_MIP_SECONDS": 0}
-NO_SEARCH = {"seating.MOST_VEHICLES": 0}
+NO_SEARCH = {"seating.MOST_VEHICLES": 0, "insertion.MANY_VEHICLES": 0}
 
 
 @dataclass(frozen=True)
