@@ -2,10 +2,10 @@
 
 import json
 import math
-import time
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
+from random import Random
 
 import pytest
 from battery.periodic import FAMILY
@@ -99,6 +99,21 @@ def test_the_checker_and_the_routing_see_a_sliver(unit, load, fits):
     assert math.isfinite(periodic.simulate(instance, ONE_TRUCK)["total"].item()) == fits
 
 
+def test_slivers_do_not_stall_the_tree():
+    """Branching on the empty trips, which can move to any day, took thousands of nodes."""
+    instance = FAMILY.generate(Random(136))
+    *_, last = islice(periodic.steps(instance, "branch-and-price", gap=0, solver="highs"), 200)
+    assert last.bounds.within(0)
+    assert last.bounds.upper == pytest.approx(periodic.solve(instance, "mip", **QUIET).objective)
+
+
+@pytest.mark.parametrize("method", ALGORITHMS)
+def test_a_sliver_that_goes_by_express_leaves_no_gap(method, any_solver):
+    instance = FAMILY.quantities(FAMILY.generate(Random(9)), 1e6)
+    result = periodic.solve(instance, method, gap=0, solver=any_solver, progress=False)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(70.0000495, rel=1e-7))
+
+
 def test_a_hub_that_lacks_a_sliver_says_so():
     assert periodic.solve(lane((10, 10)), **QUIET).status == "optimal"
     with pytest.raises(HubTooSmallError, match="need 1e-06 more"):
@@ -138,19 +153,18 @@ def test_a_model_stops_growing_when_time_is_up(method, monkeypatch):
 @pytest.fixture
 def slow_routing(monkeypatch):
     """Routing a week takes a second on the clock. The list has an entry for each week."""
-    weeks, ask, clock = [], Itineraries.ask, time.perf_counter
+    weeks, ask, began = [], Itineraries.ask, {}
 
     def slowly(self, quantity):
         weeks.append(quantity)
         ask(self, quantity)
 
+    def seconds(run):
+        _, earlier = began.setdefault(id(run), (run, len(weeks)))  # a kept run keeps its id
+        return len(weeks) - earlier
+
     monkeypatch.setattr(Itineraries, "ask", slowly)
-    monkeypatch.setattr(Run, "seconds", property(lambda run: clock() - run.started + since(run)))
-    began = {}
-
-    def since(run):
-        return len(weeks) - began.setdefault(id(run), (run, len(weeks)))[1]
-
+    monkeypatch.setattr(Run, "seconds", property(seconds))
     return weeks
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import chain
 
 import numpy as np
@@ -132,9 +132,9 @@ class Grid:
         amounts = np.repeat([amount for *_, amount in flows], [len(path) for _, path, _ in flows])
         return np.bincount(legs, amounts, len(self.tail)).astype(float)
 
-    def trucks_for(self, loads: Floats) -> Floats:
-        """By service, the fewest trucks that carry these loads."""
-        carried = loads[: len(self.services)]
+    def trucks_for(self, flows: Sequence[Flows]) -> Floats:
+        """By service, the fewest trucks that carry the flows of every scenario."""
+        carried = reduce(np.maximum, map(self.loads, flows))[: len(self.services)]
         noise = TOLERATED / 2 * np.maximum(carried, self.small_load)
         return np.asarray(np.ceil((carried - noise) / self.capacity).clip(0) + 0)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -132,8 +132,7 @@ class Search:
 
     def offer_flows(self, flows: Sequence[Flows], run: Run) -> bool:
         """Offer these flows, on the cheapest timetable that carries them."""
-        loads = reduce(np.maximum, map(self.grid.loads, flows))
-        return self.offer(self.rotations.covering(self.grid.trucks_for(loads), run), flows)
+        return self.offer(self.rotations.covering(self.grid.trucks_for(flows), run), flows)
 
     def try_timetable(self, trucks: Floats) -> bool:
         """Route every scenario on these trucks, drop any that prove needless, and offer that."""

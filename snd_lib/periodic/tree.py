@@ -14,6 +14,7 @@ from snd_lib.periodic.master import Master, Round
 from snd_lib.periodic.search import Fate, PeriodicStep, PricedColumn, Search, TreeNode
 
 SLIVER = 1e-12  # of a truck: a smaller fraction is the noise of arithmetic
+NEARLY_WHOLE = 1e-3  # of a truck
 
 Limit = tuple[int, float, float]  # a service or, after them, the fleet; its least and most trucks
 
@@ -37,9 +38,9 @@ def steps(search: Search, master: Master | None = None) -> Iterator[PeriodicStep
         else:
             if tree.wants_heuristic:
                 search.round(last.trucks)
-            event = tree.branch(
-                node, np.append(last.trucks, last.solution[master.size]), lower, upper
-            )
+            trucks = np.append(last.trucks, last.solution[master.size]).clip(lower, upper)
+            options = _candidates(trucks, search.grid.trucks_for(master.flows(last.solution)))
+            event = tree.branch(node, trucks, options, lower, upper)
         yield search.step(event, last.trucks if last else 0 * search.trucks, node=node.id)
 
 
@@ -49,11 +50,20 @@ def _gives_a_plan(search: Search, master: Master, last: Round) -> bool:
         return False
     if not search.offer(last.trucks, master.flows(last.solution)) and last.bound < search.cutoff:
         search.try_timetable(last.trucks)
-    return last.bound >= search.cutoff or not len(fractional(last.trucks, SLIVER))
+    slivers = fractional(last.trucks.clip(master.lower, master.upper), SLIVER)
+    return last.bound >= search.cutoff or not len(slivers)
 
 
-def _candidates(trucks: Floats) -> Index:
-    """What to branch on: clear fractions, or else the largest sliver of a truck."""
+def _candidates(trucks: Floats, needed: Floats) -> Index:
+    """What to branch on. `needed` is the number of whole trucks that each service's load takes.
+
+    If all trucks are nearly whole, a service that is overloaded by a sliver comes first. A branch
+    on any other would only move an empty trip to another day.
+    """
+    options = fractional(trucks, SLIVER)
+    overloaded = np.intersect1d(options, np.flatnonzero(needed > trucks[:-1].round()))
+    if len(overloaded) and not len(fractional(trucks, NEARLY_WHOLE)):
+        return overloaded
     if len(options := fractional(trucks)):
         return options
     return np.argsort(abs(trucks - trucks.round())[:-1])[-1:]
@@ -100,13 +110,14 @@ class Tree:
         why = "It allows no plan" if node.bound == math.inf else "It cannot beat the best plan"
         return f"Node {node.id} is pruned. {why}."
 
-    def branch(self, node: TreeNode, trucks: Floats, lower: Floats, upper: Floats) -> str:
+    def branch(
+        self, node: TreeNode, trucks: Floats, options: Index, lower: Floats, upper: Floats
+    ) -> str:
         """On the fleet's size if that is a fraction, or else on the most promising service.
 
         A service's promise is how far branching on it has lifted the bound before (pseudo-costs).
         """
         self._record(node, "branched")
-        options = _candidates(trucks := trucks.clip(lower, upper))
         least = NOISE * self.search.grid.trip_cost
         typical = (self._rises.sum() + least) / (self._trials.sum() + 1)
         rate = (self._rises[:, options] + typical) / (self._trials[:, options] + 1)
@@ -122,7 +133,8 @@ class Tree:
             self._add(child, (*self._limits, limit), abs(trucks[a] - count))
         self._prove()
         where = "{} → {} on day {}".format(*service) if service else "in all"
-        return f"Node {node.id} has {trucks[a]:.2f} trucks {where}, and branches on that."
+        shown = f"{trucks[a]:.2f}" if 0.005 < trucks[a] % 1 < 0.995 else f"{trucks[a]:.13g}"
+        return f"Node {node.id} has {shown} trucks {where}, and branches on that."
 
     def _add(self, node: TreeNode, limits: tuple[Limit, ...], moved: float) -> None:
         heappush(self.open, (node.bound, -node.id, node, limits, moved))
