@@ -28,6 +28,7 @@ from snd_lib.synchromodal import (
     rules,
 )
 from snd_lib.synchromodal.fast.search import LocalSearch
+from snd_lib.synchromodal.problem import Problem
 
 CASES = Path(__file__).parent / "cases" / "faults" / "answers"
 QUIET = {"progress": False, "solver": "highs", "threads": 1}
@@ -96,6 +97,24 @@ def test_the_usual_number_of_trucks_proves_neither_a_cost_nor_that_there_is_no_p
     arcs = [arc for arc in instance.arcs if roads or arc.price <= 1]
     result = synchromodal.solve(replace(instance, arcs=arcs, late_penalty=None), method, **QUIET)
     assert claim(result) == proved(3)
+
+
+def test_containers_that_came_on_one_vehicle_need_one_truck_on_each_road():
+    """Two orders may reach Nijmegen, each on either barge. One road leads on from there."""
+    rivers = snd.example("rhine-and-meuse")
+    enough = {place: n for place, n in Problem(rivers, rivers.latest).enough_trucks.items() if n}
+    assert enough == {"Maasvlakte": 1, "Waalhaven": 3, "Nijmegen": 4, "Venlo": 2}
+
+
+def test_no_container_rides_on_a_millionth_of_a_barge(monkeypatch):
+    """The first solve must be right, since there may be no time for a second one."""
+    monkeypatch.setattr(snd.Model, "_without_slivers", lambda _, answer, *__: answer)
+    many = 20_000_000
+    arcs = [Connection("port", town, 1, 1, 3) for town in ("east", "west")]
+    orders = [Order("a", "port", "east", many + 1, 0, 1), Order("b", "port", "west", many, 0, 1)]
+    instance = Hinterland(arcs, orders, barges=[Barge(id, "port", many) for id in "12"])
+    for method in ("cells", "mip"):
+        assert claim(synchromodal.solve(instance, method, **QUIET)) == proved(3)
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e6])

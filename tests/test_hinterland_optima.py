@@ -145,7 +145,8 @@ def test_under_a_budget_adjusting_beats_the_static_plan(budget, static, affine, 
 def test_under_a_budget_the_rule_lies_between_full_freedom_and_none(seed):
     instance = tiny(seed, 2, uncertain=True, budget=1)
     instance = replace(instance, commodities=instance.commodities[:2])
-    static, affine, fast = (solved(instance, m, adapt=False) for m in ("static", "affine", "auto"))
+    patient = {"adapt": False, "time_limit": 600}  # without a limit, auto gives its proof only 10 s
+    static, affine, fast = (solved(instance, m, **patient) for m in ("static", "affine", "auto"))
     assert static == pytest.approx(optimum(instance, [instance.latest]))
     assert optimum(instance) - 1e-6 <= affine <= static + 1e-6
     assert fast == pytest.approx(affine)

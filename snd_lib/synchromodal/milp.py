@@ -78,7 +78,8 @@ class Milp:
                 f"{MOST_TRANSFERS:,}. Use the method auto, or fewer trucks."
             )
         self.instance = instance = problem.instance
-        self.model, self._run, self._unit = Model(), run, time_unit(instance)
+        self.model = Model(precise=problem.needs_precision)
+        self._run, self._unit = run, time_unit(instance)
         self.vehicles = fleet(problem, trucks)
         self._due = {id: problem.time(k.due + k.noise) for id, k in problem.loads.items()}
         self.orders = [k for k in instance.commodities if k.quantity]

@@ -1,6 +1,7 @@
 """One day's problem, with known releases and in whole ticks, so that times compare exactly."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from snd_lib.core.calendar import when
 from snd_lib.core.errors import IncompleteError
 from snd_lib.core.numbers import common_divisor, fraction, plain
-from snd_lib.core.tolerances import NOISE, at_most
+from snd_lib.core.tolerances import FEASIBILITY, NOISE, at_most
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.validate import lateness_remedy
 from snd_lib.synchromodal.instance import Hinterland
@@ -104,6 +105,11 @@ class Problem:
         return sum(k.quantity * self.cheapest[k.origin][k.destination] for k in self.loads.values())
 
     @cached_property
+    def needs_precision(self) -> bool:
+        """Whether a container could ride on the part of a vehicle that a solver rounds to 0."""
+        return FEASIBILITY * sum(k.quantity for k in self.loads.values()) > 0.1
+
+    @cached_property
     def small_cost(self) -> float:
         """The cheapest road's price, or the penalty for being late by the shortest trip."""
         shortest = min([*self.water.values(), *self.road.values()])
@@ -116,20 +122,35 @@ class Problem:
 
         With the times fixed, an order is a minimum-cost flow in which only barge trips have a
         capacity. A basic solution of that has at most one path more than there are barge trips.
+        Besides, containers of an order that came on one vehicle can share a truck on each road.
         """
-        quays, reach = {j for _, j in self.water}, self.fastest
-        paths = 1 + sum(len(quays - {barge.start}) for barge in self.instance.barges)
-        ends = adjacency((i, j, ticks) for (i, j), ticks in self.road.items())
-        return {
-            i: sum(
-                min(k.quantity, paths)
-                for k in self.loads.values()
-                if i != k.destination
-                and i in reach[k.origin]
-                and any(j != k.origin and k.destination in reach[j] for j, _ in ends.get(i, ()))
-            )
-            for i in self.service
-        }
+        waterways = adjacency((i, j, ticks) for (i, j), ticks in self.water.items())
+        starts = Counter(barge.start for barge in self.instance.barges)
+        callers = Counter[str]()
+        for start, barges in starts.items():
+            callers.update(dict.fromkeys(distances(waterways, start, 0).keys() - {start}, barges))
+        trucks, paths = dict.fromkeys(self.service, 0), 1 + callers.total()
+        for k in self.loads.values():
+            for place, count in self._trucks_for(k, callers, min(k.quantity, paths)).items():
+                trucks[place] += count
+        return trucks
+
+    def _trucks_for(self, k: Load, callers: Mapping[str, int], most: int) -> dict[str, int]:
+        """At each location, the vehicles that may bring `k` times the roads that may take it on."""
+        reach, onward = self.fastest, defaultdict[str, list[str]](list)
+        for i, j in self.road:
+            useful = i in reach[k.origin] and k.destination in reach[j]
+            if useful and i != k.destination and j != k.origin:  # (4.7)
+                onward[i].append(j)
+        bringing = Counter[str]()
+        added = Counter({i: 1 if i == k.origin else callers[i] for i in onward})
+        while added := +added:
+            arrived, added = added, Counter[str]()
+            for i in arrived.keys() & onward.keys():
+                if more := min(arrived[i], most - bringing[i]):
+                    bringing[i] += more
+                    added.update(dict.fromkeys(onward[i], more))
+        return {i: min(most, bringing[i] * len(roads)) for i, roads in onward.items()}
 
     @cached_property
     def horizon(self) -> int:

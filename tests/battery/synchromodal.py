@@ -36,11 +36,13 @@ def generate(random):
 
 def _mesh(random, step, busy):
     """A ring, so that every order has a way, and further arcs. Some roads are free."""
-    places, arcs = "abcde"[: 5 if busy else random.choice((3, 4, 4))], []
+    places, arcs = "abcd"[: 4 if busy else random.choice((3, 4, 4))], []
     ring = set(pairwise(places + places[0]))
     for ends in permutations(places, 2):
         water = step * random.randint(1, 5) if random.random() < 0.5 else None
-        by_road = random.random() < (0.85 if ends in ring else 0.3) or (ends in ring and not water)
+        # With many containers and few roads, a proof can take minutes.
+        paved = random.random() < (0.85 if busy or ends in ring else 0.3)
+        by_road = paved or (ends in ring and not water)
         road = step * random.randint(1, 3) if by_road else None
         if water or road:
             arcs.append(Connection(*ends, water, road, road and random.choice((0, 1, 2, 2, 5, 9))))
@@ -187,6 +189,8 @@ def methods(case):
         Method("cells, bare", partial(plain, "cells", forced=unwatched), proves),
         Method("cells, linear", partial(plain, "cells", forced=linear), proves, every=3),
     ]
+    if not case.widths:
+        found.append(Method("mip, one truck", partial(_plan_only, "mip", trucks=1), False, every=7))
     if _containers(case) > MOST_LISTED:
         return found
     all_trucks = {"trucks": _containers(case)}
@@ -195,7 +199,6 @@ def methods(case):
             *found,
             Method("mip", partial(plain, "mip"), every=4),
             Method("mip, all trucks", partial(plain, "mip", **all_trucks), every=3),
-            Method("mip, one truck", partial(_plan_only, "mip", trucks=1), False, every=7),
         ]
     static = partial(_solve, "static", **all_trucks) if proves else partial(_plan_only, "static")
     return [

@@ -39,7 +39,8 @@ class Relaxation:
     def __init__(
         self, problem: Problem, clock: Clock, watched: frozenset[str], spare: float, run: Run
     ) -> None:
-        self.problem, self.clock, self.watched, self.model = problem, clock, watched, Model()
+        self.problem, self.clock, self.watched = problem, clock, watched
+        self.model = Model(precise=problem.needs_precision)
         self.moves: dict[State, list[Move]] = {}
         self.sailing: dict[Leg, Var] = {}
         self.flows: dict[str, dict[Ride, Var]] = {}
