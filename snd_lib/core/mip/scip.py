@@ -118,6 +118,8 @@ class Scip:
             for n in given:
                 model.setSolVal(start, columns[n], request.start[n])
             model.addSol(start)
+            # Presolving with the start's cost as a limit has cut off a solution cheaper by 6e-05.
+            model.setParam("propagating/pseudoobj/maxprerounds", 0)
             # A partial start is completed by a heuristic, which by default wants 15% of the values.
             model.setParam("heuristics/completesol/freq", 0)
             model.setParam("heuristics/completesol/maxunknownrate", 1.0)
