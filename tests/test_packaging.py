@@ -1,5 +1,6 @@
 """The wheel works on its own, away from the checkout."""
 
+import json
 import os
 import subprocess
 import sys
@@ -21,9 +22,11 @@ from snd_lib import (
     vehicle_paths,
     viz,
 )
+from snd_lib.book import build as book
+from snd_lib.book import pages
 from snd_lib.core import steps
 from snd_lib.core.run import Run
-from snd_lib.course.notebooks import select
+from snd_lib.course.notebooks import lessons, select
 from snd_lib.network.check import certify
 from snd_lib.network.ticks import Ticks
 from snd_lib.routing import consistent, demand, orders, windows
@@ -42,13 +45,27 @@ def test_the_wheel_solves_an_example_and_holds_the_lessons(tmp_path):
         command = [sys.executable, "-m", "snd_lib", *arguments]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
 
-    assert str(tmp_path / "site" / "snd_lib" / "bundled") in run("doctor")
+    findings = run("doctor")
+    assert str(tmp_path / "site" / "snd_lib" / "bundled") in findings
+    assert "openpyxl" in findings  # known only from the wheel's list of dependencies
     assert "283.5" in run("solve", "example:shu-figure-2.1")
     assert "283.5 =" in run("reproduce", "shu/figure-2.1")
     assert "558" in run("data", "list")
     assert (tmp_path / "site/snd_lib/bundled/docs/teaching.md").is_file()
     run("lab", "--no-open")
     assert len(list((tmp_path / "lab").rglob("*.ipynb"))) == len(select())
+
+
+def test_sphinx_builds_a_lesson_with_the_settings_of_the_book(tmp_path):
+    """The whole book is too slow to build again on the lowest versions."""
+    lesson = json.loads(lessons()[1].read_text("utf-8"))
+    lesson["cells"] = [cell for cell in lesson["cells"] if "](" not in "".join(cell["source"])]
+    source = tmp_path / "source"
+    (source / "_static").mkdir(parents=True)
+    (source / "conf.py").write_text(f"globals().update({book.SETTINGS!r})", "utf-8")
+    (source / "index.ipynb").write_text(json.dumps(pages.lesson(lesson, [])), "utf-8")
+    book._sphinx(source, tmp_path / "site")
+    assert 'class="math' in (tmp_path / "site" / "index.html").read_text("utf-8")
 
 
 def test_the_citation_names_this_version():
