@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from snd_lib.continuous.capacity import Load, add_capacity
 from snd_lib.continuous.design import refuse_if_too_large
 from snd_lib.continuous.flat import FlatSolution, follow
 from snd_lib.continuous.repair import repair
@@ -35,6 +36,7 @@ def steps(ticks: Ticks, run: Run) -> Iterator[Step[Plan]]:
 
 
 def build(ticks: Ticks, run: Run) -> ConsolidationModel:
+    ticks.find_windows(run)
     refuse_if_too_large("consolidation", size(ticks))
     built = ConsolidationModel(Model(), {}, {}, {})
     for k in ticks.commodities:
@@ -94,18 +96,18 @@ def add_consolidations(
     opens = scale * min(ticks.windows(k)[a][0] for k in commodities)
     closes = scale * max(ticks.windows(k)[a][1] for k in commodities)
     b = [model.var(lower=opens, upper=closes) for _ in commodities]
-    loads: list[list[Expr]] = [[] for _ in commodities]
+    loads: list[list[Load]] = [[] for _ in commodities]
     for n, k in enumerate(commodities):
         v, latest = built.v[k, a], scale * ticks.windows(k)[a][1]
         built.z[k, a] = [model.binary() for _ in range(n + 1)]
         model.add(total(built.z[k, a]) == built.x[k, a])  # (3.12)
         for r, z in enumerate(built.z[k, a]):
-            loads[r].append(ticks.quantity[k] * z)
+            loads[r].append((ticks.quantity[k], z))
             model.add(v <= b[r] + (latest - opens) * (1 - z))  # (3.17)
             model.add(v >= b[r] - closes * (1 - z))  # (3.18)
     for load in loads:
         y = model.integer(cost=ticks.fixed[a])
-        model.add(total(load) <= ticks.capacity[a] * y)  # (3.11)
+        add_capacity(model, load, ticks.capacity[a], y)  # (3.11)
 
 
 def _flat_solution(ticks: Ticks, built: ConsolidationModel, solution: Solution) -> FlatSolution:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
+from snd_lib.continuous.capacity import Load, add_capacity
 from snd_lib.continuous.flat import follow
 from snd_lib.core.errors import TooLargeError
 from snd_lib.core.mip import Expr, Model, Solution, Var, total
@@ -53,18 +54,18 @@ def build_design(network: TimeExpandedNetwork, run: Run) -> Design:
     """Fixed and flow costs with (2.5), (2.6), (2.8) and (2.9), on any time-expanded network."""
     ticks, model = network.ticks, Model()
     x: list[dict[TimedArc, Var]] = []
-    loads: dict[TimedArc, list[Expr]] = defaultdict(list)
+    loads: dict[TimedArc, list[Load]] = defaultdict(list)
     for k in ticks.commodities:
         run.check("building the model")
         x.append({arc: model.binary(cost=ticks.flow_cost(k, arc.arc)) for arc in network.usable(k)})
         _conserve_flow(model, ticks, k, x[k])
         for arc, takes in x[k].items():
-            loads[arc].append(ticks.quantity[k] * takes)
+            loads[arc].append((ticks.quantity[k], takes))
     y = {}
     for arc, load in loads.items():
         run.check("building the model")
         y[arc] = model.integer(cost=ticks.fixed[arc.arc])
-        model.add(total(load) <= ticks.capacity[arc.arc] * y[arc])  # (2.6)
+        add_capacity(model, load, ticks.capacity[arc.arc], y[arc])  # (2.6)
     return Design(network, model, x, y)
 
 

@@ -29,6 +29,7 @@ def steps(ticks: Ticks, run: Run) -> Iterator[Step[Plan]]:
 
 def build(ticks: Ticks, run: Run) -> Design:
     for k, commodity in enumerate(ticks.instance.commodities):
+        run.check("building the model")
         if not ticks.windows(k):
             raise Infeasible(
                 f"With times rounded to steps of {float(ticks.unit):g}, commodity '{commodity.id}' "

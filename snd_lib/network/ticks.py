@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from snd_lib.core.numbers import common_divisor, fraction, number, plain
+from snd_lib.core.run import Run
 from snd_lib.core.tolerances import NOISE
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.instance import Instance
@@ -115,6 +116,12 @@ class Ticks:
                 if since.get(tail[a], math.inf) + travel[a] + until.get(head[a], math.inf) <= slack
             }
         return self._windows[k]
+
+    def find_windows(self, run: Run) -> None:
+        """Compute every commodity's windows now, with the deadline in view."""
+        for k in self.commodities:
+            run.check("finding the time windows")
+            self.windows(k)
 
     def time_to(self, destination: int) -> dict[int, int]:
         """The least travel time to a commodity's destination, from wherever it has a path."""

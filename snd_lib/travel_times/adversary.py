@@ -14,10 +14,10 @@ from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.errors import SolverError
 from snd_lib.core.mip import Expr, Model, Var, total
 from snd_lib.core.run import Run, Stopped
+from snd_lib.core.tolerances import NOISE
 from snd_lib.travel_times.lateness import forced_lateness
 from snd_lib.travel_times.problem import Problem
 
-GAP = 1e-9
 # In the model, the smallest rate is at least LEAST_RATE, unless the largest would pass MOST_RATE.
 LEAST_RATE, MOST_RATE = 1e-3, 1e6
 WIDE_RANGE = 1e5  # of rates, beyond which a solver's usual tolerance hides the small ones
@@ -71,6 +71,10 @@ def _maximise(problem: Problem, flat: FlatSolution, penalty: Sequence[float], ru
                 outflow[r].append(model.var())  # of (3.37)
                 inflow[s].append(outflow[r][-1])
 
+    for r in trucks:
+        if math.isclose(before[r], after[r], rel_tol=NOISE):
+            before[r] = after[r]
+
     @cache
     def downstream(r: int) -> frozenset[int]:
         return frozenset(onward[r]).union(*map(downstream, onward[r]))
@@ -89,7 +93,7 @@ def _maximise(problem: Problem, flat: FlatSolution, penalty: Sequence[float], ru
     for size, count in counts.items():  # (3.69)
         model.add(total(c[d] for c in choices for d in (size, -size) if d in c) <= count)
 
-    solution = model.solve(run, gap=GAP, heuristics=False)
+    solution = model.solve(run, gap=NOISE, heuristics=False)
     if solution.outcome == "stopped":
         raise Stopped
     if solution.values is None:

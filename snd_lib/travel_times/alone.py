@@ -9,16 +9,23 @@ from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Bounds
 from snd_lib.network.distances import adjacency, distances
 from snd_lib.network.plan import Plan
+from snd_lib.travel_times.check import worst_scenario
+from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.travel_times.problem import Problem
-from snd_lib.travel_times.referee import Referee
+from snd_lib.travel_times.referee import certify, hedged
 
 
 def baseline(problem: Problem, run: Run) -> Bounds[Plan]:
-    """What a run returns if it is cut off before it has a plan of its own."""
-    referee = Referee(problem, run)
+    """What a run returns if it is cut off before it has a plan of its own.
+
+    The checker needs no integer program for such a plan, so this is quick at any size.
+    """
+    ticks, budget = problem.ticks, problem.budget
     with suppress(Infeasible, Stopped):
-        referee.price(safest(problem, run))
-    return referee.bounds
+        plan = hedged(ticks, safest(problem, run), [], run)
+        worst = worst_scenario(ticks.instance, plan, budget, problem.strict, run)
+        return Bounds(best=certify(problem, HedgedPlan(plan.routes, [worst]), budget, None, run))
+    return Bounds()
 
 
 def safest(problem: Problem, run: Run) -> FlatSolution:

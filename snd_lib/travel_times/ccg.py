@@ -11,7 +11,7 @@ from snd_lib.travel_times import frequency
 from snd_lib.travel_times.alone import safest
 from snd_lib.travel_times.indexed import IndexedMaster
 from snd_lib.travel_times.referee import DuelStep, Priced, Referee
-from snd_lib.travel_times.schedules import MARGIN, Scenario
+from snd_lib.travel_times.schedules import MARGIN, CostScale, Scenario
 from snd_lib.travel_times.seating import flat_of, named
 
 Variant = Literal["ccg", "eccg", "eccg-bound"]
@@ -19,7 +19,9 @@ Variant = Literal["ccg", "eccg", "eccg-bound"]
 
 def steps(referee: Referee, variant: Variant = "ccg") -> Iterator[DuelStep]:
     """The variants differ only in Π: always |K|, growing towards Π*, or always Π*."""
-    problem, run, most = referee.problem, referee.run, frequency.greatest(referee.problem.ticks)
+    problem, run = referee.problem, referee.run
+    problem.ticks.find_windows(run)
+    most = frequency.greatest(problem.ticks)
     if problem.strict:  # the initial solution may be late
         referee.price(safest(problem, run))
     first = referee.price(frequency.initial_solution(problem, run))
@@ -36,9 +38,13 @@ def steps(referee: Referee, variant: Variant = "ccg") -> Iterator[DuelStep]:
         phase = "master" if slots == most else "restricted"
         promised = None if solution.values is None else solution.objective
         yield referee.step(phase, priced, len(master.scenarios), promised, solution.bound)
+        if referee.closed:
+            return
         if slots != most:
             gap = relative_gap(min(solution.bound, referee.bounds.upper), referee.bounds.upper)
             slots = frequency.adjusted(slots, most, priced.flat, gap)
+            master = _Master(referee, slots, master.scenarios + found)
+        elif master.scale.outdated_by(referee.bounds.upper):
             master = _Master(referee, slots, master.scenarios + found)
         elif found:
             master.add(found)
@@ -52,7 +58,8 @@ class _Master:
     def __init__(self, referee: Referee, slots: Mapping[int, int], known: list[Scenario]) -> None:
         self.referee, self.scenarios = referee, list[Scenario]()
         self._first_stage = IndexedMaster(referee.problem, slots, referee.run)
-        self._phi = self._first_stage.model.var(cost=referee.problem.cost_unit)
+        self.scale = CostScale(referee.bounds.upper)
+        self._phi = self._first_stage.model.var(cost=self.scale.unit)
         self.add(known)
 
     def add(self, scenarios: list[Scenario]) -> None:
@@ -60,8 +67,7 @@ class _Master:
         stage, problem = self._first_stage, self.referee.problem
         most = MARGIN * self.referee.bounds.upper - problem.least_transport
         for scenario in scenarios:
-            self.referee.run.check("building the master")
-            stage.model.add(self._phi >= stage.schedules.add(scenario, most) / problem.cost_unit)
+            stage.model.add(self._phi >= stage.schedules.add(scenario, most) / self.scale.unit)
             self.scenarios.append(scenario)
 
     def solve(self) -> Solution:

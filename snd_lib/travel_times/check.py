@@ -6,8 +6,11 @@ consolidation, it has a wait for each commodity and terminal, and a price for ea
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from statistics import fmean
 from typing import NamedTuple
+
+import numpy as np
 
 from snd_lib.core.errors import InputError, SolverError
 from snd_lib.core.interrupts import stop_on_interrupt
@@ -36,6 +39,15 @@ class _Trip(NamedTuple):
     dispatches: list[int]
     rates: list[float]
     penalty: float
+
+
+class _Attack(NamedTuple):
+    """What one trip costs under some whole and fractional deviations, which are δ by dispatch."""
+
+    cost: float
+    wholes: int
+    parts: int
+    deltas: dict[int, float]
 
 
 @stop_on_interrupt()
@@ -73,6 +85,13 @@ def verdict(
     holding, lateness = (float(f"{mean:.{DIGITS}g}") for mean in means)
     costs = {**on_time.costs, "holding": holding, "lateness": lateness}
     return Verdict((), costs, float(sum(map(exact, costs.values()))))
+
+
+def worst_scenario(
+    instance: Instance, plan: Plan, budget: float, strict: bool, run: Run
+) -> list[float]:
+    """δ for each dispatch in the worst case of a plan that passes the check."""
+    return _Audit(instance, plan, strict, run).worst_scenario(budget)
 
 
 class _Audit:
@@ -138,6 +157,8 @@ class _Audit:
         trucks = range(len(self.nominal))
         if not (charged and budget):
             return [0.0 for _ in trucks]
+        if sum(len(trip.dispatches) for trip in self.trips) == len(trucks):
+            return self._worst_without_sharing(budget)
         smallest, largest = charged[0], charged[-1]
         unit = min(largest, max(smallest * ORDINARY_RANGE, largest / ORDINARY_RANGE**2))
         model = Model(precise=largest > 100 * unit)
@@ -168,6 +189,39 @@ class _Audit:
             model.add(total(z for p in picks for d, z in p.items() if abs(d) == size) <= count)
         solution = self._solve(model)
         return [sum(delta for delta, z in p.items() if solution[z] > 0.5) for p in picks]
+
+    def _worst_without_sharing(self, budget: float) -> list[float]:
+        """The trips are independent, so a knapsack divides the budget among them. It is fast."""
+        whole, part = min(math.floor(budget), len(self.nominal)), budget % 1
+        most = np.zeros((whole + 1, 1 + bool(part)))  # by whole and fractional deviations allowed
+        choices = []
+        for trip in self.trips:
+            attacks = list(self._attacks(trip, whole, part))
+            reached = np.full((len(attacks), *most.shape), -np.inf)
+            for n, (cost, wholes, parts, _) in enumerate(attacks):
+                reached[n, wholes:, parts:] = cost + most[: -wholes or None, : -parts or None]
+            choices.append((attacks, reached.argmax(axis=0)))
+            most = reached.max(axis=0)
+        scenario, left = [0.0 for _ in self.nominal], (whole, int(bool(part)))
+        for attacks, best in reversed(choices):
+            _, wholes, parts, deltas = attacks[best[left]]
+            left = left[0] - wholes, left[1] - parts
+            for r, delta in deltas.items():
+                scenario[r] = delta
+        return scenario
+
+    def _attacks(self, trip: _Trip, whole: int, part: float) -> Iterator[_Attack]:
+        """A commodity alone waits where that is cheapest, so only its total delay matters."""
+        rides = sorted(trip.dispatches, key=self.deviation.__getitem__, reverse=True)
+        slack = trip.due - trip.release - sum(self.nominal[r] for r in rides)
+        spends = product(range(min(whole, len(rides)) + 1), range(1 + bool(part)), (1, -1))
+        for wholes, parts, sign in spends:
+            sizes = zip(rides, [1.0] * wholes + [part] * parts, strict=False)
+            deltas = {r: sign * size for r, size in sizes}
+            spare = slack - sum(delta * self.deviation[r] for r, delta in deltas.items())
+            late = 0 if at_most(-spare, 0, trip.due) else -spare
+            cost = min(trip.rates) * max(0, spare) + trip.penalty * late
+            yield _Attack(cost, wholes, parts, deltas)
 
     def can_be_late(self, budget: float) -> list[str]:
         """Follow every chain of dispatches forward, keeping its latest arrival for each spend."""

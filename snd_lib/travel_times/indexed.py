@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
+from snd_lib.continuous.capacity import add_capacity
 from snd_lib.continuous.design import MOST_VARIABLES
 from snd_lib.continuous.flat import FlatSolution, follow
 from snd_lib.core.errors import TooLargeError
@@ -42,8 +43,8 @@ class IndexedMaster:
                 opens, closes = ticks.windows(k)[a]
                 seats = dict(enumerate(z))
                 uses[k, a] = Use(taken, seats, opens, closes, opens * taken, closes * taken)
-        self._add_vehicles()
-        self.schedules = Schedules(model, problem, uses, led=False, pull=problem.pull)
+        self._add_vehicles(run)
+        self.schedules = Schedules(model, problem, uses, led=False, pull=problem.pull, run=run)
         self.holding = self.schedules.add_nominal()
 
     def read(self, solution: Solution) -> dict[tuple[int, int], Slot]:
@@ -75,17 +76,18 @@ class IndexedMaster:
             if len(entering.terms) > 1:
                 self.model.add(entering <= 1)  # (3.10) alone would allow a second visit
 
-    def _add_vehicles(self) -> None:
+    def _add_vehicles(self, run: Run) -> None:
         ticks, model = self.problem.ticks, self.model
         users: dict[int, list[int]] = defaultdict(list)
         for k, a in self._z:
             users[a].append(k)
         for a, commodities in users.items():
+            run.check("building the master")
             y = []
             for seats in zip(*(self._z[k, a] for k in commodities), strict=True):
                 y.append(model.integer(cost=ticks.fixed[a]))
-                load = total(ticks.quantity[k] * z for k, z in zip(commodities, seats, strict=True))
-                model.add(load <= ticks.capacity[a] * y[-1])  # (3.11)
+                loads = [(ticks.quantity[k], z) for k, z in zip(commodities, seats, strict=True)]
+                add_capacity(model, loads, ticks.capacity[a], y[-1])  # (3.11)
                 # Otherwise (3.87) could be met, and a scenario dodged, with an empty truck.
                 alone = (ticks.vehicles(a, ticks.quantity[k]) for k in commodities)
                 model.add(y[-1] <= total(n * z for n, z in zip(alone, seats, strict=True)))

@@ -12,8 +12,6 @@ from snd_lib.network.instance import Instance
 from snd_lib.network.ticks import Ticks
 from snd_lib.travel_times.instance import require_uncertainty
 
-ORDINARY_COSTS = (2**6, 2**20)
-
 
 class Problem:
     """deviation: τ̂ by arc. penalty: g by commodity, per tick. strict: nobody may ever be late."""
@@ -31,20 +29,11 @@ class Problem:
     @cached_property
     def deterrent(self) -> float:
         """A penalty above anything that lateness could save, so a schedule avoids it if it can."""
-        return 2 * self.pull or max(map(max, self.ticks.holding))
+        return max(2 * self.pull, *map(max, self.ticks.holding))
 
     @cached_property
     def least_transport(self) -> float:
         return full_vehicle_bound(self.ticks)
-
-    @cached_property
-    def cost_unit(self) -> float:
-        """The unit of a master's rows of costs. Their largest term may be a huge penalty, so a
-        model cannot tell from them how small a cost still matters."""
-        ticks, (least, most) = self.ticks, ORDINARY_COSTS
-        rates = (rate for rates in (*ticks.holding, self.penalty) for rate in rates if rate)
-        usual = self.least_transport or min(rates, default=0) * max(ticks.due) or least
-        return 2.0 ** math.floor(math.log2(usual / min(max(usual, least), most)))
 
     def late_by(self, k: int, ticks_past_due: float) -> float:
         """The same lateness, or 0 if it is only noise."""

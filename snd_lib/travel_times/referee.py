@@ -78,9 +78,9 @@ class Referee:
     def price(self, flat: FlatSolution) -> Priced:
         """Find the worst case, and check the plan if it is the best so far."""
         problem, started = self.problem, self.run.seconds
-        flat = implementable(problem.ticks, flat)
+        clock = last_seconds(self.run)
+        flat = implementable(problem.ticks, flat, clock)
         if flat not in self._priced:
-            clock = last_seconds(self.run)
             second_stage, scenario = attack(problem, flat, clock)
             priced = Priced(flat, problem.transport(flat) + second_stage, scenario)
             if priced.cost < self.bounds.upper * (1 - NOISE):
@@ -136,9 +136,10 @@ def last_seconds(run: Run) -> Run:
     return run if seconds == math.inf else run.overtime(seconds)
 
 
-def implementable(ticks: Ticks, flat: FlatSolution) -> FlatSolution:
+def implementable(ticks: Ticks, flat: FlatSolution, run: Run) -> FlatSolution:
     """A master's rows hold only to a tolerance, so its plan may be late by a sliver."""
     while isinstance(obstacle := earliest_times(ticks, flat), Obstacle):
+        run.check("timing a plan")
         if obstacle.consolidations:
             flat = flat.dissolved(obstacle.consolidations[0])
         else:

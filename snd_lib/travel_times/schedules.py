@@ -3,15 +3,37 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from snd_lib.core.mip import Expr, Model, total
+from snd_lib.core.run import Run
 from snd_lib.travel_times.problem import Problem
 
 Slot = tuple[int, int]  # an arc, and the name of a consolidation on it
 Scenario = Mapping[Slot, float]  # δ, wherever it is not zero
 MARGIN = 1 + 1e-6  # on the best cost, so that rounding cannot cut the best plan off
+ORDINARY_COSTS = (2**6, 2**14)
+OUTDATED = 16  # a master is built again once the best cost has fallen by this factor
+
+
+class CostScale(NamedTuple):
+    """How a master counts the second stage, given the `best` cost when it was built.
+
+    The largest term in a row of costs may be a huge penalty. So `Model` cannot tell from the row
+    how small a cost still matters.
+    """
+
+    best: float
+
+    @property
+    def unit(self) -> float:
+        least, most = ORDINARY_COSTS
+        usual = self.best or least
+        return 2.0 ** math.floor(math.log2(usual / min(max(usual, least), most)))
+
+    def outdated_by(self, cost: float) -> bool:
+        return cost * OUTDATED < self.best
 
 
 class Use(NamedTuple):
@@ -42,6 +64,7 @@ class Schedules:
     uses: Mapping[tuple[int, int], Use]
     led: bool
     pull: float
+    run: Run = field(default_factory=Run)
 
     def add_nominal(self) -> Expr:
         """(3.28)-(3.35), with hard due times. Returns the holding cost."""
@@ -80,6 +103,7 @@ class Schedules:
         waits: dict[tuple[int, int], list[Expr | float]] = defaultdict(list)
         windows: dict[tuple[int, int], tuple[Expr, float, float]] = {}
         for (k, a), use in self.uses.items():
+            self.run.check("building the master")
             sooner = min(gained, use.opens - ticks.release[k])
             later = allowance[k] + gained
             opens, offset = use.opens - sooner, model.var()
@@ -111,6 +135,7 @@ class Schedules:
             for r in use.seats:
                 riders[a, r].append(k)
         for (a, r), commodities in riders.items():
+            self.run.check("building the master")
             if self.led:
                 together, first, last = windows[r, a]
             else:

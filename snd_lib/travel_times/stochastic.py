@@ -1,12 +1,13 @@
 """Model SP of §3.7.3: the least mean cost over a sample of travel times."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.errors import TooLargeError
 from snd_lib.core.mip import Solution
-from snd_lib.core.run import Run
+from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Bounds, Checked, Step
 from snd_lib.network.plan import Plan
 from snd_lib.travel_times.alone import safest
@@ -29,13 +30,15 @@ class Sample:
         self.draws = cache(lambda a, k: draws(scenarios, "sample", seed, a, k))
 
     def price(self, flat: FlatSolution, run: Run) -> Checked[Plan]:
-        flat = implementable(self.problem.ticks, flat)
+        flat = implementable(self.problem.ticks, flat, run)
         scenarios = zip(*(self.draws(a, min(ks)) for a, ks in flat.consolidations), strict=True)
         plan = hedged(self.problem.ticks, flat, list(scenarios), run)
         return certify(self.problem, plan, None, None, run)
 
     def baseline(self, run: Run) -> Bounds[Plan]:
-        return Bounds(best=self.price(safest(self.problem, run), run))
+        with suppress(Stopped):
+            return Bounds(best=self.price(safest(self.problem, run), run))
+        return Bounds()
 
 
 def steps(sample: Sample, run: Run) -> Iterator[Step[Plan]]:

@@ -16,6 +16,7 @@ _DOING = {
     "linear": "Solved the linear relaxation and rounded it to a plan.",
     "search": "Removed and reinserted small groups of commodities.",
     "integer": "Solved the integer relaxation on the columns that could still matter.",
+    "consolidation": "Solved the consolidation model, because the clock is very fine.",
     "ddd": "Ran an iteration of DDD, because paths or columns outgrew their limit.",
 }
 

@@ -44,6 +44,17 @@ def coarse(case, **options):
     return replace(result, status="feasible") if result.status == "infeasible" else result
 
 
+def refining(name, solve, case, every=1):
+    """On a very fine clock, refinement alone prices the last of the waiting too slowly."""
+
+    def loosely(case, **options):
+        return replace(solve(case, **options | {"gap": 0.03}), status="feasible")
+
+    if case.tick or not Ticks(case.instance).has_holding:
+        return Method(name, solve, every=every)
+    return Method(name, loosely, exact=False, every=every)
+
+
 def methods(case):
     baseline = partial(ddd.steps, extra_arcs=0, adaptive=False)
     on_a_grid = [
@@ -52,11 +63,11 @@ def methods(case):
     ]
     return [
         Method("cells", partial(named, "cells")),
-        Method("ddd", partial(named, "ddd")),
+        refining("ddd", partial(named, "ddd"), case),
         Method("consolidation", partial(named, "consolidation"), every=2),
-        Method("cells with integer programs only", cells_without("linear", "search"), every=3),
-        Method("bare cells", cells_without("linking", "separate", "search"), every=7),
-        Method("exm-0", partial(variant, baseline), every=11),
+        refining("cells with integer programs only", cells_without("linear", "search"), case, 3),
+        refining("bare cells", cells_without("linking", "separate", "search"), case, 7),
+        refining("exm-0", partial(variant, baseline), case, 11),
         *(on_a_grid if case.tick else []),
     ]
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snd_lib.continuous.capacity import add_capacity
 from snd_lib.continuous.cells.relaxation import Relaxation
 from snd_lib.core.arrays import Indices
 from snd_lib.core.errors import SolverError
@@ -80,5 +81,5 @@ def _add_cells(
         for seat in here if linking else ():
             model.add(r.seat_alone[seat] * flows[seat] <= y)
         if not linking or (len(here) > 1 and r.seat_share[here].sum() > 1):
-            model.add(total(r.seat_share[seat] * flows[seat] for seat in here) <= y)
+            add_capacity(model, [(float(r.seat_share[s]), flows[s]) for s in here], 1, y)
     return vehicles

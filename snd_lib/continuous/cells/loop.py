@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from snd_lib.continuous import consolidation
 from snd_lib.continuous.baseline import full_vehicle_bound
 from snd_lib.continuous.cells.bounding import Bounding
 from snd_lib.continuous.cells.columns import whole_arcs
@@ -16,7 +18,7 @@ from snd_lib.continuous.cells.paths import Catalogue
 from snd_lib.continuous.cells.planning import Planning
 from snd_lib.continuous.cells.record import CellStep, Phase
 from snd_lib.continuous.ddd import loop as ddd
-from snd_lib.core.run import Run
+from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Bounds
 from snd_lib.network.plan import Plan
 from snd_lib.network.ticks import Ticks
@@ -24,6 +26,7 @@ from snd_lib.network.ticks import Ticks
 FIRST_MOVES = 3  # per commodity, in the first search
 STALLED = 0.03  # a linear round that closes less than this share of the gap is the last
 COLUMNS_PER_SECOND = 1000  # roughly what a solver gets through before its first bound
+SMALL_MODEL = 1000  # variables of a consolidation model that is worth a try
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ def rounds(work: "_Work") -> Iterator[CellStep]:
             yield work.step("search")
         before = work.iteration
         yield from work.integer_rounds(seconds)
+        if work.clock_is_too_fine:
+            yield from work.consolidation_round(seconds)
         # The search grows while it pays, or while the integer program is still out of reach.
         moves *= 2 if improved or work.iteration == before else 1
         seconds *= 2 if improved else 4
@@ -152,6 +157,23 @@ class _Work:
                 return
             else:
                 gap = target
+
+    @cached_property
+    def clock_is_too_fine(self) -> bool:
+        """Cells may hide waiting until each is one tick long. A small model needs no cells."""
+        ticks = self.ticks
+        if ticks.scale == 1 or not ticks.has_holding:
+            return False
+        ticks.find_windows(self.run)
+        return consolidation.size(ticks) <= SMALL_MODEL
+
+    def consolidation_round(self, seconds: float) -> Iterator[CellStep]:
+        """Solve the consolidation model, in which time is a variable, for at most `seconds`."""
+        clock = self.run.overtime(min(seconds, self.run.remaining))
+        with suppress(Stopped):
+            for step in consolidation.steps(self.ticks, clock):
+                self.bounds = self.bounds.tightened(step.bounds.lower, step.bounds.best)
+        yield self.step("consolidation")
 
     def hand_over(self) -> Iterator[CellStep]:
         """Paths or columns have outgrown their limit. DDD has a variable per arc and lists none."""

@@ -9,7 +9,7 @@ from snd_lib.core.steps import Step
 from snd_lib.network.plan import Plan
 from snd_lib.network.ticks import Ticks
 
-Phase = Literal["greedy", "linear", "search", "integer", "ddd"]
+Phase = Literal["greedy", "linear", "search", "integer", "consolidation", "ddd"]
 
 
 @dataclass(frozen=True)

@@ -63,10 +63,11 @@ class Routes:
             unfinished = [k for k in unfinished if catalogue.floor[k] < math.inf]
         self.complete = not unfinished
         sure = safest(problem, run).paths
-        self.of = [
-            [self._route(k, p.arcs) for p in paths if self._allowed(p)] or [self._route(k, sure[k])]
-            for k, paths in enumerate(catalogue.paths)
-        ]
+        self.of: list[list[Route]] = []
+        for k, paths in enumerate(catalogue.paths):
+            run.check("listing paths")
+            allowed = [path.arcs for path in paths if self._allowed(path)] or [sure[k]]
+            self.of.append([self._route(k, arcs) for arcs in allowed])
         self._damage: dict[tuple[Leg, Leg], list[float] | None] = {}
 
     def damage(self, rider: Leg, other: Leg) -> list[float] | None:
@@ -135,7 +136,7 @@ class Routes:
 
     def _worst_delays(self, arcs: Sequence[int]) -> list[float]:
         largest = sorted((self.problem.deviation[a] for a in arcs), reverse=True)
-        return [sum(largest[:n]) for n in range(self.depth + 1)]
+        return list(accumulate((largest + [0.0] * self.depth)[: self.depth], initial=0.0))
 
 
 def part_load(problem: Problem, k: int, a: int) -> float:

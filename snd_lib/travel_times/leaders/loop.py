@@ -16,7 +16,7 @@ from snd_lib.travel_times.leaders.legs import Routes
 from snd_lib.travel_times.leaders.master import MOST_PAIRS, LeaderMaster, pairs
 from snd_lib.travel_times.leaders.search import Search
 from snd_lib.travel_times.referee import DuelStep, Priced, Referee
-from snd_lib.travel_times.schedules import MARGIN, Scenario
+from snd_lib.travel_times.schedules import MARGIN, CostScale, Scenario
 from snd_lib.travel_times.seating import flat_of, named
 
 FIRST_MOVES = 3  # per commodity
@@ -40,8 +40,12 @@ def steps(referee: Referee) -> Iterator[DuelStep]:
         yield from _without_master(referee, routes, search, for_good=size > MOST_PAIRS)
     if size > MOST_PAIRS or referee.closed or run.over:
         return
-    duel, heats, share, owed = _Duel(referee, routes), cycle(HEATS), SEARCH_SHARE, -0.5
-    while not (referee.closed or run.over or duel.stuck):
+    duel, heats, share, owed = _Duel(referee, routes, []), cycle(HEATS), SEARCH_SHARE, -0.5
+    while not (referee.closed or run.over):
+        if duel.scale.outdated_by(referee.bounds.upper):
+            duel = _Duel(referee, routes, duel.scenarios)
+        elif duel.stuck:
+            return
         started = run.seconds
         yield (step := duel.round())
         search.estimate.learn(step.priced)
@@ -87,7 +91,7 @@ def _without_master(
 class _Duel:
     """The master with its scenarios."""
 
-    def __init__(self, referee: Referee, routes: Routes) -> None:
+    def __init__(self, referee: Referee, routes: Routes, known: list[Scenario]) -> None:
         self.referee, self.master = referee, LeaderMaster(routes, referee.run)
         self.scenarios: list[Scenario] = []
         self.stuck = False
@@ -95,9 +99,12 @@ class _Duel:
         model = self.master.model
         transport = model.solve(referee.run, relax=True).bound
         self._least_transport = max(transport, 0)
-        self._phi = model.var(cost=referee.problem.cost_unit)
-        model.add(self._phi >= self.master.first_order_cost())
+        scale = self.scale = CostScale(referee.bounds.upper)
+        self._phi = model.var(cost=scale.unit)
+        model.add(self._phi >= self.master.first_order_cost(2 * scale.best, scale.unit))
         referee.prove(model.solve(referee.run, relax=True).bound)
+        for scenario in known:
+            self._add(scenario)
 
     def round(self) -> DuelStep:
         """Solve the master loosely while the gap is wide, and give it the adversary's answer."""
@@ -131,6 +138,6 @@ class _Duel:
             return False
         most = MARGIN * self.referee.bounds.upper - self._least_transport
         cost = self.master.schedules.add(scenario, most)
-        self.master.model.add(self._phi >= cost / self.referee.problem.cost_unit)
+        self.master.model.add(self._phi >= cost / self.scale.unit)
         self.scenarios.append(scenario)
         return True

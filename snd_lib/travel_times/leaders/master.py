@@ -7,6 +7,7 @@ what waiting for the leader can cost, and a knapsack on the budget adds those co
 import math
 from collections import defaultdict
 
+from snd_lib.continuous.capacity import add_capacity
 from snd_lib.continuous.flat import FlatSolution
 from snd_lib.core.mip import Expr, Model, Solution, Var, total
 from snd_lib.core.run import Run
@@ -43,18 +44,21 @@ class LeaderMaster:
             run.check("building the master")
             legs.sort(key=lambda leg: leg.k if by_number else -leg.surely_ready)
             self._add_consolidations(legs)
-        self.schedules = Schedules(model, self.problem, self._uses(), led=True, pull=routes.pull)
+        self.schedules = Schedules(
+            model, self.problem, self._uses(), led=True, pull=routes.pull, run=run
+        )
         self.schedules.add_nominal()
 
-    def first_order_cost(self) -> Expr:
+    def first_order_cost(self, most: float = math.inf, unit: float = 1) -> Expr:
         """A lower bound on the worst case: a longest path through the commodities' spends.
 
-        It is in the problem's `cost_unit`.
+        It counts in `unit`. No seat is charged more than `most`, which keeps huge penalties out.
         """
         model, budget = self.model, min(math.floor(self.problem.budget), MOST_BUDGET)
         reached: list[Expr] = [total([])] * (budget + 1)
         for some in self.routes.of:
-            costs, before = self._damage(some), reached
+            self.schedules.run.check("building the master")
+            costs, before = self._damage(some, most, unit), reached
             reached = [model.var() for _ in before]
             for spent, after in enumerate(reached):
                 for spend in (spend for spend in costs if spend <= spent):
@@ -116,11 +120,12 @@ class LeaderMaster:
         model.add_cost(fixed * math.ceil(own) * leads)
         if sum(share.values()) > room:
             more = model.integer(cost=fixed)
-            model.add(total(share[k] * rides for k, rides in riders.items()) <= room * leads + more)
+            loads = [(own, leads), *((share[k], rides) for k, rides in riders.items())]
+            add_capacity(model, loads, 1, math.ceil(own) * leads + more)
             for k in (k for k in riders if share[k] > room + NOISE):
                 model.add(riders[k] <= more)
 
-    def _damage(self, routes: list[Route]) -> dict[int, Expr]:
+    def _damage(self, routes: list[Route], most: float, unit: float) -> dict[int, Expr]:
         """For each spend that adds anything, what it costs one commodity at the least."""
         model, damage, costs = self.model, self.routes.damage, {}
         positions = [
@@ -135,8 +140,8 @@ class LeaderMaster:
             if not spend or any(c[spend] > c[spend - 1] for seats in positions for c, _ in seats):
                 costs[spend] = model.var()
                 for seats in positions:
-                    paid = total(c[spend] * z for c, z in seats if c[spend])
-                    model.add(costs[spend] >= paid / self.problem.cost_unit)
+                    paid = total(min(c[spend], most) * z for c, z in seats if c[spend])
+                    model.add(costs[spend] >= paid / unit)
         return {**costs}
 
     def _uses(self) -> dict[tuple[int, int], Use]:

@@ -32,7 +32,7 @@ class Search:
         ticks = self._problem.ticks
         largest_first = sorted(ticks.commodities, key=lambda k: -ticks.quantity[k])
         trips = self._reinserted([[] for _ in largest_first], largest_first, caution=1)
-        return implementable(ticks, _flat(trips))
+        return implementable(ticks, _flat(trips), self._run)
 
     def anneal(
         self, start: FlatSolution, moves: float, heat: float, seconds: float
@@ -90,6 +90,8 @@ class Search:
         for leg, truck in (seat for trip in trips for seat in trip):
             on_arc[leg.a][truck].append(leg)
         for k in removed:
+            if len(removed) > MOST_REMOVED:  # a move of the search is short, and may finish
+                self._run.check("building a first plan")
             options = []
             for route in self._routes.of[k]:
                 seats = [self._cheapest_seat(leg, on_arc[leg.a], caution) for leg in route.legs]
