@@ -17,31 +17,55 @@ from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, Solution, total
 
 Halfspace = tuple[dict[int, float], float]  # of the parameters: a·ξ ≤ b
+QUICK_GAP = 0.5
 
 
 def around(
     master: Master, centres: Sequence[Floats], seconds: float = math.inf
 ) -> tuple[Solution, list[Floats]]:
     """Each plan serves the scenarios that are nearest to its centre. There may be no plans."""
-    problem, model = master.problem, Model()
-    θ = model.var(lower=-math.inf, cost=1, unit=problem.scales.cost)
+    problem, cells = master.problem, []
     widths = np.ptp(problem.ranges, axis=1)
-    first, places = master.first_stage(model), []
     for centre in centres:
-        places.append(at := master.second_stage(model, first))
         cell = [*_halfspaces(problem)]
         for other in (other for other in centres if other is not centre):
             normal = (other - centre) / np.where(widths > 0, widths, 1) ** 2
             cell.append((dict(enumerate(normal.tolist())), float(normal @ (other + centre) / 2)))
-        cell = [_normalised(problem, *half) for half in cell if any(half[0].values())]
+        cells.append([_normalised(problem, *half) for half in cell if any(half[0].values())])
+    model, places = _stated(master, cells)
+    point = model.solve(master.run, seconds=seconds, gap=master.run.options.gap / 2)
+    return point, _plans(master, point, places)
+
+
+def quick_plan(master: Master, seconds: float) -> list[Floats]:
+    """One plan for the parameters' whole box, with the instance's `start`. There may be none.
+
+    Without the rows of the uncertainty set, the model is small even where the static one is not.
+    """
+    problem = master.problem
+    model, places = _stated(master, [[]])
+    for (id, parameter), at in zip(problem.columns, places[0], strict=True):
+        if not parameter and id in problem.instance.start:
+            model.add(Expr({at: 1}) == problem.instance.start[id])
+    return _plans(master, model.solve(master.run, seconds=seconds, gap=QUICK_GAP), places)
+
+
+def _stated(master: Master, cells: Sequence[Sequence[Halfspace]]) -> tuple[Model, list[list[int]]]:
+    """The model, and for each cell the variables of its plan."""
+    problem, model = master.problem, Model(precise=True)
+    θ = model.var(lower=-math.inf, cost=1, unit=problem.scales.cost)
+    first, places = master.first_stage(model), []
+    for cell in cells:
+        places.append(at := master.second_stage(model, first))
         for r, slopes in enumerate(_slopes(problem, at)):
             master.run.check("building a model")
             unit = 1 if r else problem.scales.cost
             model.add(_worst(model, problem, slopes, cell, unit) <= (0 if r else θ))
-    point = model.solve(master.run, seconds=seconds, gap=master.run.options.gap / 2)
-    return point, [] if point.values is None else [
-        master.cleaned(point.values[at]) for at in places
-    ]
+    return model, places
+
+
+def _plans(master: Master, point: Solution, places: Sequence[list[int]]) -> list[Floats]:
+    return [] if point.values is None else [master.cleaned(point.values[at]) for at in places]
 
 
 def _halfspaces(problem: Problem) -> Iterator[Halfspace]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from snd_lib.adaptability.expression import Key
+from snd_lib.adaptability.expression import SIGNS, Form, Key
 from snd_lib.adaptability.instance import TwoStage, require_two_stage
 from snd_lib.adaptability.plan import Menu
 from snd_lib.adaptability.scales import Scales, scales_of
@@ -17,8 +17,6 @@ from snd_lib.core.run import Run, Stopped
 from snd_lib.core.tolerances import NOISE, ROUNDING, at_most
 from snd_lib.network.check import Verdict
 
-Form = Mapping[str, float]  # affine in ξ, with the constant under ""
-SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}
 EMPTY = "The uncertainty set is empty. Loosen the rows that have no decision."
 
 
@@ -85,16 +83,13 @@ def _faults(instance: TwoStage, scales: Scales, plan: Menu) -> Iterator[str]:
             yield f"'{id}' may not have these slopes."
             continue
         for parameter, slope in own.items():
-            if not at_most(abs(slope) * _width(instance, parameter), _width(instance, id)):
+            change = abs(slope) * instance.variables[parameter].width
+            if not at_most(change, instance.variables[id].width):
                 yield f"'{id}' changes by more than its own range along the range of '{parameter}'."
 
 
 def _between(lower: float, value: float, upper: float) -> bool:
     return at_most(-value, -lower) and at_most(value, upper)
-
-
-def _width(instance: TwoStage, id: str) -> float:
-    return instance.variables[id].upper - instance.variables[id].lower
 
 
 def _forms(instance: TwoStage, scales: Scales, plan: Menu, k: int) -> tuple[Form, list[Form]]:

@@ -9,6 +9,8 @@ from numbers import Real
 from snd_lib.core.errors import InputError
 
 Key = tuple[str, str]  # a decision and a parameter, of which either may be ""
+Form = Mapping[str, float]  # affine in ξ, with the constant under ""
+SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}  # the factors that make a row "at most 0"
 
 
 class Bilinear:

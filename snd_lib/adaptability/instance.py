@@ -22,6 +22,10 @@ class Variable(NamedTuple):
     lower: float
     upper: float
 
+    @property
+    def width(self) -> float:
+        return self.upper - self.lower
+
 
 @dataclass(repr=False)
 class TwoStage:
@@ -29,6 +33,8 @@ class TwoStage:
 
     tolerance: a plan serves a scenario if it misses no row by this share of the row's scale.
         That scale is about the largest term with a parameter or a continuous decision.
+    start: values of some decisions in a feasible plan, if you know one. A large problem then has a
+        first plan at once. It changes no optimum, and is not saved with the problem.
     """
 
     name: str = ""
@@ -36,6 +42,7 @@ class TwoStage:
     variables: dict[str, Variable] = field(default_factory=dict)
     rows: dict[str, Comparison] = field(default_factory=dict)
     cost: Mapping[Key, float] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict, compare=False)
     calendar: ClassVar[None] = None
 
     def __post_init__(self) -> None:

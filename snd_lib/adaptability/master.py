@@ -70,7 +70,8 @@ class Master:
         """A plan without scenarios is left out."""
         if (known := max(share.cost for share in shares)) >= cutoff:
             return None
-        model, places = Model(), dict[int, list[int]]()
+        # At its usual tolerance, HiGHS may cut off the optimum where a row is missed by a sliver.
+        model, places = Model(precise=True), dict[int, list[int]]()
         # The cutoff is a hair below a plan's cost, and a solver cannot tell the two apart.
         most = cutoff + CONTRADICTION * self.problem.cost_scale(cutoff)
         θ = model.var(lower=known, upper=most, cost=1, unit=self.problem.scales.cost).index

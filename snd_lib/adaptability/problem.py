@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from snd_lib.adaptability.expression import Key
+from snd_lib.adaptability.expression import SIGNS, Key
 from snd_lib.adaptability.instance import TwoStage, Variable
 from snd_lib.adaptability.plan import Menu
 from snd_lib.adaptability.scales import scales_of
@@ -18,7 +18,6 @@ from snd_lib.core.numbers import plain
 
 Row = dict[tuple[int, int], float]  # by column and parameter. -1 stands for none.
 Scenarios = Sequence[Floats]
-SIGNS = {"<=": (1.0,), ">=": (-1.0,), "=": (1.0, -1.0)}
 _SIDES = {"<=": (-np.inf, 0.0), ">=": (0.0, np.inf), "=": (0.0, 0.0)}
 
 

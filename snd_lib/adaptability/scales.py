@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from snd_lib.adaptability.expression import Key
+from snd_lib.adaptability.extents import narrowed_parameters
 from snd_lib.adaptability.instance import TwoStage, Variable
 
 Terms = Mapping[Key, float]
@@ -44,12 +45,10 @@ class Scales:
 
 def scales_of(instance: TwoStage) -> Scales:
     whole = frozenset(["", *(id for id, v in instance.variables.items() if v.kind == "integer")])
-    sizes = {"": 1.0}
-    for id, variable in instance.variables.items():
-        if variable.stage == "uncertain":
-            sizes[id] = _range(variable) if _range(variable) < math.inf else 1.0
-        elif id in whole:
-            sizes[id] = 1.0
+    sizes = dict.fromkeys(whole, 1.0)
+    for id, narrowed in narrowed_parameters(instance).items():
+        ranges = (_range(narrowed), _range(instance.variables[id]), 1.0)
+        sizes[id] = next(size for size in ranges if size < math.inf)
     while found := _further_sizes(instance, sizes, whole):
         sizes |= found
     sizes = dict.fromkeys(instance.variables, 1.0) | sizes
@@ -92,7 +91,7 @@ def _matching(
 def _range(variable: Variable) -> float:
     """The width of its limits, or the larger limit if less. Infinite if it tells nothing."""
     largest = max(abs(variable.lower), abs(variable.upper))
-    return min(variable.upper - variable.lower or largest, largest) or math.inf
+    return min(variable.width or largest, largest) or math.inf
 
 
 def _size(key: Key, coefficient: float, sizes: Mapping[str, float]) -> float:

@@ -1,10 +1,10 @@
 """The ways in: `solve` for a menu of plans, and `steps` to watch the search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from snd_lib.adaptability.cells import around
+from snd_lib.adaptability.cells import around, quick_plan
 from snd_lib.adaptability.covers import Covers
 from snd_lib.adaptability.instance import TwoStage, require_two_stage
 from snd_lib.adaptability.listed import paths_below
@@ -12,7 +12,7 @@ from snd_lib.adaptability.master import Master
 from snd_lib.adaptability.plan import Menu
 from snd_lib.adaptability.problem import Problem
 from snd_lib.adaptability.search import Search, offered
-from snd_lib.adaptability.separation import some_scenario
+from snd_lib.core.arrays import Floats
 from snd_lib.core.drain import Infeasible, drain, until_stopped
 from snd_lib.core.errors import require_choice
 from snd_lib.core.numbers import whole_number
@@ -24,6 +24,7 @@ from snd_lib.core.steps import Bounds, Step
 METHODS = ("auto", "branch-and-bound", "heuristic")
 START_SHARE = 0.3  # of the time, for the heuristic in front of the search
 CHECK_SECONDS = 1.5  # for checking the first plan, even when time is up
+LARGE_MODEL = 400  # variables of the static problem, above which a quicker plan comes first
 
 
 def solve(
@@ -112,19 +113,24 @@ class _Work:
         self.searches.append(search)
         return search.steps()
 
-    def _static(self) -> Step[Menu]:
+    def _static(self) -> Iterator[Step[Menu]]:
         """A first plan. If the parameters are continuous, no single plan is better."""
-        point, plans = around(
-            Master(self.problem, self.run), [some_scenario(self.problem, self.run)]
-        )
-        if plans:
-            clock = (
-                self.run if self.run.remaining > CHECK_SECONDS else self.run.overtime(CHECK_SECONDS)
-            )
-            self.bounds = offered(self.bounds, self.problem, plans, clock)[0]
-        if self.count == 1 and self.method == "auto" and plans and self.problem.convex:
+        problem, master = self.problem, Master(self.problem, self.run)
+        is_large = len(problem.columns) + problem.count * len(problem.limits) > LARGE_MODEL
+        if is_large and (problem.limits or problem.instance.start):
+            self._offer(quick_plan(master, START_SHARE * self.run.remaining))
+            yield Step(0, 0, self.bounds)
+        point, plans = around(master, [problem.ranges.mean(axis=1)])
+        self._offer(plans)
+        if self.count == 1 and self.method == "auto" and plans and problem.convex:
             self.bounds = self.bounds.tightened(min(point.bound, self.bounds.upper))
-        return Step(0, 0, self.bounds)
+        yield Step(0, 0, self.bounds)
+
+    def _offer(self, plans: Sequence[Floats]) -> None:
+        if plans:
+            run = self.run
+            clock = run if run.remaining > CHECK_SECONDS else run.overtime(CHECK_SECONDS)
+            self.bounds = offered(self.bounds, self.problem, plans, clock)[0]
 
     def _one_by_one(self, count: int, share: float) -> Iterator[Step[Menu]]:
         """§6.3.4. Each stage gets half the time that is left, and the last one all of it."""
@@ -134,7 +140,7 @@ class _Work:
             clock = run if left is None or size == 1 else run.overtime(left / (1 + (size < count)))
             with suppress(Stopped, Infeasible):
                 if size == 1:
-                    yield self._static()
+                    yield from self._static()
                 solved = size == 1 and problem.convex and self.bounds.best
                 for step in () if solved else self._search(size, clock, keep=size > 1):
                     if step.bounds.upper < self.bounds.upper:

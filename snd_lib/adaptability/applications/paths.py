@@ -1,7 +1,7 @@
 """Shortest paths with uncertain lengths: §6.4.1."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import permutations
 from typing import Any
 
@@ -46,12 +46,17 @@ def add_delays(
 ) -> None:
     """The cost (1 + ξ/2) times the length of each leg that is used, and the row "budget"."""
     ξ = {id: problem.uncertain(f"delay of {id}", 0, 1) for id in legs}
-    problem.add(sum(ξ.values(), ZERO) <= number("budget", budget), "budget")
+    problem.add(_joined(ξ.values()) <= number("budget", budget), "budget")
     costs = (
         number(f"The length of {id}", length) * (1 + ξ[id] / 2) * y
         for id, (y, length) in legs.items()
     )
-    problem.minimise(sum(costs, ZERO))
+    problem.minimise(_joined(costs))
+
+
+def _joined(parts: Iterable[Bilinear]) -> Bilinear:
+    """The sum of expressions that share no term. `sum` takes seconds for thousands of them."""
+    return Bilinear({key: c for part in parts for key, c in part.terms.items()})
 
 
 def random_paths(nodes: int = 20, budget: float = BUDGET, *, seed: int = 0) -> TwoStage:

@@ -1,12 +1,14 @@
 """Vehicle routing with uncertain travel times: §6.4.5."""
 
-from itertools import combinations
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, pairwise
 
 from snd_lib.adaptability.applications.paths import BUDGET, ZERO, add_delays
 from snd_lib.adaptability.instance import TwoStage
 from snd_lib.core.errors import IncompleteError
-from snd_lib.core.tolerances import vehicles_for
-from snd_lib.routing.demand.instance import Deliveries, require_deliveries
+from snd_lib.core.tolerances import at_most, vehicles_for
+from snd_lib.routing.demand.instance import Customer, Deliveries, require_deliveries
 
 
 def route_plans(deliveries: Deliveries, budget: float = BUDGET) -> TwoStage:
@@ -35,4 +37,24 @@ def route_plans(deliveries: Deliveries, budget: float = BUDGET) -> TwoStage:
     if van.count is not None:
         problem.add(degree[depot] <= 2 * van.count, "most vehicles")
     add_delays(problem, legs, budget)
+    routes = _first_fit(deliveries.customers, van.capacity)
+    driven = Counter(
+        "{} – {}".format(*sorted(ends, key=[depot, *ids].index))
+        for stops in routes
+        for ends in pairwise([depot, *stops, depot])
+    )
+    problem.start = {edge: driven[edge] for edge in legs}
     return problem
+
+
+def _first_fit(customers: Sequence[Customer], capacity: float) -> list[list[str]]:
+    """Few routes, however long. A solver seldom finds any for dozens of customers."""
+    routes: list[list[Customer]] = []
+    for customer in sorted(customers, key=lambda c: -c.demand):
+        for route in routes:
+            if at_most(sum(c.demand for c in route) + customer.demand, capacity):
+                route.append(customer)
+                break
+        else:
+            routes.append([customer])
+    return [[customer.id for customer in route] for route in routes]
