@@ -203,3 +203,11 @@ def test_an_interrupted_solver_ends_an_evaluation(name, monkeypatch):
     monkeypatch.setattr(snd.Model, "solve", interrupted)
     with pytest.raises(KeyboardInterrupt):
         getattr(vehicle_paths, name)(city, plan)
+
+
+def test_vehicles_that_are_alike_are_pooled_in_one_order_only(monkeypatch):
+    """Eight vehicles cannot carry nine units, in any of their 40,320 orders."""
+    tries, tighten = count(), seating.tighten
+    monkeypatch.setattr(seating, "tighten", lambda *given: (next(tries), tighten(*given))[1])
+    assert vehicle_paths.respond(one_arc([9], 1), [("a", "b")] * 8).stranded == ("0",)
+    assert next(tries) < 50

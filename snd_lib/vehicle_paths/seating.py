@@ -53,6 +53,13 @@ class Seating:
             self._legs_on[a].append(c)
         self._empty = State([], [], [], [], [], [])
         self._trips = [add_trip(self._empty, problem, path) for path in vehicles]
+        # By leg: its own trip, and that of the last vehicle before it on the same path.
+        self._twins: dict[int, tuple[range, range]] = {}
+        latest: dict[Path, range] = {}
+        for path, trip in zip(vehicles, self._trips, strict=True):
+            if path in latest:
+                self._twins |= dict.fromkeys(trip, (trip, latest[path]))
+            latest[path] = trip
         self._choices = self._itineraries(routes)
 
     def search(self, day: Day, cap: float, cheapest: bool) -> Loading | None:
@@ -101,6 +108,8 @@ class Seating:
         for cost, legs in timely:
             if least - timely[0][0] + cost >= self._cap:
                 return
+            if self._twins and any(self._has_idle_twin(state, c, legs) for c in legs):
+                continue
             for seated in self._board(state, k, legs):
                 yield from self._seat(seated, left, spent + cost, {**seats, k: legs})
         blame[k] += 1
@@ -132,23 +141,38 @@ class Seating:
         if tighten(state, legs, [(c, after, travel[c]) for c, after in pairwise(legs)]):
             yield from self._make_room(state, legs)
 
-    def _make_room(self, state: State, legs: Sequence[int]) -> Iterator[State]:
-        """(7.5) pools the vehicles that leave together, so a full convoy may take in another."""
+    def _make_room(self, state: State, legs: Sequence[int], joined: int = -1) -> Iterator[State]:
+        """(7.5) pools the vehicles that leave together, so a full convoy may take in another.
+
+        The order does not matter, so the first leg's convoy takes only those after `joined`.
+        """
         problem, convoy = self._problem, state.convoy
-        for c in (convoy[c] for c in legs):
+        for n, leg in enumerate(legs):
+            c = convoy[leg]
             room = problem.room(self._arcs[c], convoy.count(c))
-            if problem.load(state.riders[c], self._day.extras) > room:
-                for other in self._legs_on[self._arcs[c]]:
-                    if other != c and convoy[other] == other:
-                        if (work := self._work + len(convoy)) > MOST_WORK:
-                            raise TooHard
-                        self._work, joined = work, State(*map(list.copy, state))  # type: ignore[arg-type]
-                        joined.convoy[:] = [c if each == other else each for each in convoy]
-                        joined.riders[c] += state.riders[other]
-                        if tighten(joined, (c, other), [(c, other, 0), (other, c, 0)]):
-                            yield from self._make_room(joined, legs)
-                return
+            if problem.load(state.riders[c], self._day.extras) <= room:
+                continue
+            for other in self._legs_on[self._arcs[c]]:
+                is_new = other != c and convoy[other] == other and (n or other > joined)
+                if is_new and not self._has_idle_twin(state, other):
+                    if (work := self._work + len(convoy)) > MOST_WORK:
+                        raise TooHard
+                    self._work, larger = work, State(*map(list.copy, state))  # type: ignore[arg-type]
+                    larger.convoy[:] = [c if each == other else each for each in convoy]
+                    larger.riders[c] += state.riders[other]
+                    if tighten(larger, (c, other), [(c, other, 0), (other, c, 0)]):
+                        yield from self._make_room(larger, legs[n:], other)
+            return
         yield state
+
+    def _has_idle_twin(self, state: State, c: int, taken: Sequence[int] = ()) -> bool:
+        """Idle vehicles on one path are alike, so only the first of them is tried."""
+        if c not in self._twins:
+            return False
+        own, twin = self._twins[c]
+        return not any(leg in twin for leg in taken) and not any(
+            state.riders[leg] or state.after[leg] != self._empty.after[leg] for leg in (*own, *twin)
+        )
 
     def _loading(self, state: State, seats: dict[int, tuple[int, ...]]) -> Loading:
         number = {c: n for n, c in enumerate(dict.fromkeys(state.convoy))}
