@@ -12,6 +12,8 @@ from robust_enumeration import worst
 
 import snd_lib as snd
 from snd_lib import Arc, Commodity, Instance, Node, travel_times
+from snd_lib.campaign import continuous as continuous_jobs
+from snd_lib.campaign import travel_times as travel_time_jobs
 from snd_lib.cli import main
 from snd_lib.continuous import consolidation, time_indexed
 from snd_lib.continuous.capacity import add_capacity
@@ -26,6 +28,7 @@ from snd_lib.travel_times.generate import with_uncertainty
 from snd_lib.travel_times.leaders.legs import Routes
 from snd_lib.travel_times.leaders.master import LeaderMaster
 from snd_lib.travel_times.leaders.search import Search
+from snd_lib.travel_times.plan import HedgedPlan
 from snd_lib.travel_times.problem import Problem
 from snd_lib.travel_times.solve import ALGORITHMS as ROBUST_ALGORITHMS
 
@@ -67,6 +70,17 @@ def test_a_large_penalty_that_someone_else_pays_hides_no_holding(penalty):
     )
     assert result.status == "optimal"
     assert result.objective == pytest.approx(130 + 0.6 + max(0.2, penalty * 1e-6), rel=1e-8)
+
+
+@pytest.mark.parametrize("penalty", [1e6, 1e14])
+def test_a_replay_and_the_checker_time_the_trucks_well_beside_a_large_penalty(penalty):
+    """Only waiting at the origin is free, so the truck leaves as late as it can."""
+    arcs, nodes = [Arc("A", "B", 4, 0, 10, 10, 1)], [Node("A", 0), Node("B", 0.001)]
+    shipment = Commodity("k", "A", "B", 1, 0, 20, late_penalty=penalty)
+    instance = Instance(arcs, [shipment], nodes, hold_at_destination=True)
+    plan = HedgedPlan({"k": [("A", "B", 0)]}, [[0.5]])
+    assert travel_times.replay(instance, plan, [0.5]).total == 10
+    assert travel_times.check(instance, plan).total == 10
 
 
 @pytest.mark.parametrize("method", ALGORITHMS)
@@ -122,7 +136,7 @@ def test_the_default_closes_the_gap_on_a_very_fine_clock():
     assert (last.bounds.lower, last.bounds.upper) == pytest.approx((108.999999,) * 2)
 
 
-@pytest.mark.parametrize("budget", [0.4, 1, 2.5])
+@pytest.mark.parametrize("budget", [1, 1.5, 2.5])
 def test_a_run_without_time_has_a_checked_plan_and_solves_no_integer_program(monkeypatch, budget):
     """For hundreds of commodities, the program for the worst case would overrun any limit."""
     instance, kinds, solve = uncertain(3, flexibility=0.1), set(), Highs.solve
@@ -244,6 +258,8 @@ def test_a_second_interrupt_gives_up_the_plan_without_an_error(interrupt, method
         lambda instance, plan: travel_times.check(instance, plan, 1),
         lambda instance, plan: travel_times.worst_case(instance, plan, 1),
         travel_times.replay,
+        lambda instance, _: continuous_jobs.measure(instance, "ddd", {"holding": None}),
+        lambda instance, _: travel_time_jobs.measure(instance, "eccg", {"budget": 1}),
         lambda instance, plan: travel_times.simulate(instance, plan, 2),
         lambda instance, plan: snd.schedule(
             instance,

@@ -11,6 +11,7 @@ from snd_lib.continuous.ddd import loop as ddd
 from snd_lib.continuous.ddd.record import DddStep
 from snd_lib.continuous.design import full_size
 from snd_lib.continuous.solve import ALGORITHMS, conclude
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.run import Run
 from snd_lib.core.steps import Step
@@ -49,6 +50,7 @@ def instance_case(
     return Case(name, json.dumps(tables), _parse_tables, labels, seed)
 
 
+@stop_on_interrupt()
 def measure(instance: Instance, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = dict(settings)
     holding = options.pop("holding")

@@ -8,6 +8,7 @@ from snd_lib import travel_times
 from snd_lib.campaign.job import Case, Job, Measured, Settings, option_settings
 from snd_lib.continuous.solve import solve
 from snd_lib.core.errors import TooLargeError
+from snd_lib.core.interrupts import stop_on_interrupt
 from snd_lib.core.options import Options
 from snd_lib.core.result import Result
 from snd_lib.core.run import Run
@@ -27,6 +28,7 @@ def job(case: Case, method: str, options: Options, **settings: float) -> Job:
     return Job("travel times", measure, case, method, {**settings, **option_settings(options)})
 
 
+@stop_on_interrupt()
 def measure(instance: Instance, method: str, settings: Settings) -> Measured:
     options: dict[str, Any] = {**settings, "progress": False}
     budget, scenarios, tests = (options.pop(name, 0) for name in ("budget", "scenarios", "tests"))

@@ -114,16 +114,15 @@ class _Audit:
             penalty = math.inf if strict else (k.late_penalty or 0) * unit
             rides = [position[leg] for leg in legs]
             self.trips.append(_Trip(k.id, release, due, rides, rates, penalty))
+        # A penalty above all holding rates together is paid only if that cannot be avoided. Any
+        # larger one gives the same schedule, and would hide the holding costs from a solver.
+        self.steep = 2 * sum(sum(trip.rates) for trip in self.trips)
         if strict:
             self.cap_penalties(but=())
 
     def cap_penalties(self, but: Iterable[str]) -> None:
-        """A penalty above all holding rates together is paid only if that cannot be avoided.
-
-        So its size is of no account for a commodity that cannot be forced to be late. A smaller
-        one keeps the holding costs above the solver's tolerance.
-        """
-        steep, kept = 2 * sum(sum(trip.rates) for trip in self.trips), set(but)
+        """A steep penalty's size is of no account for a commodity that cannot be made late."""
+        steep, kept = self.steep, set(but)
         self.trips = [
             trip if trip.id in kept else trip._replace(penalty=min(trip.penalty, steep))
             for trip in self.trips
@@ -136,7 +135,8 @@ class _Audit:
         holding: list[tuple[float, Var]] = []
         penalties: list[tuple[float, Var]] = []
         for _, release, due, dispatches, rates, penalty in self.trips:
-            late, ready = model.var(cost=penalty), total([release])
+            weight = min(penalty, self.steep) if self.steep else float(penalty > 0)
+            late, ready = model.var(cost=weight), total([release])
             waits = [model.var(cost=rate) for rate in rates]
             for r, wait in zip(dispatches, waits, strict=False):
                 model.add(ready + wait == depart[r])

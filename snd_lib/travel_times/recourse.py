@@ -30,7 +30,9 @@ class Recourse:
         self._model, scale = model, ticks.scale
         self._depart = depart = [model.var() for _ in flat.consolidations]
         self._travel = travel = [model.var() for _ in flat.consolidations]
-        self._late = [model.var(cost=problem.penalty[k] / scale) for k in ticks.commodities]
+        # A larger penalty gives the same schedule, and would hide the holding costs from a solver.
+        most = problem.deterrent or min(filter(None, problem.penalty), default=0)
+        self._late = [model.var(cost=min(penalty, most) / scale) for penalty in problem.penalty]
         self._waits: list[tuple[float, Expr]] = []  # those that cost anything, with their rates
         for k, (path, rides) in enumerate(zip(flat.paths, flat.rides, strict=True)):
             waits = [depart[rides[0]] - scale * ticks.release[k]]

@@ -14,8 +14,10 @@ EVERY = {"leaders": 1, "eccg": 2, "ccg": 3, "eccg-bound": 5}
 
 
 def generate(random):
-    case = timed.uncertain(random, timed.network(random, random.choice((2, 3, 3, 3, 4))))
-    budget = random.choice((0, 0.4, 1, 1, 1, 1.5, 2, 50))
+    count = random.choice((2, 3, 3, 3, 4))
+    case = timed.uncertain(random, timed.network(random, count))
+    unlimited = 50 if count <= MOST_LISTED else 3  # the published methods would need too long
+    budget = random.choice((0, 0.4, 1, 1, 1, 1.5, 2, unlimited))
     return replace(case, budget=budget, strict=random.random() < 0.25)
 
 
