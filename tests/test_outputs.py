@@ -35,6 +35,7 @@ from snd_lib.campaign.store import Store
 from snd_lib.cli import arrivals, generate, solve
 from snd_lib.core.outputs import atomic
 from snd_lib.core.outputs.guard import NEW_FILE, Outputs
+from snd_lib.core.run import Run
 from snd_lib.course import grading, notebooks
 from snd_lib.exports import layouts
 from snd_lib.files.read import example_names
@@ -97,7 +98,7 @@ def refused(run, monkeypatch):
     def refused(line):
         before = contents()
         with monkeypatch.context() as patch:
-            patch.setattr(snd.Model, "solve", lambda *_, **__: pytest.fail("It began to solve."))
+            patch.setattr(Run, "__init__", lambda *_, **__: pytest.fail("It began to solve."))
             code, out, err = run(line)
         assert (code, out) == (2, "")
         assert contents() == before
