@@ -96,8 +96,9 @@ def _covering(random, capacity):
         cost = random.randint(80, 100) if len(group) == 2 else random.randint(130, 200)
         arcs += [Link(origin, f"H{n}", None, None, 1, random.choice((0, 0.1))) for origin in group]
         arcs += [Link(f"H{n}", "D", 1, cost), Link("D", f"H{n}", 1, 1)]
-    arcs += [Link(origin, "D", None, None, 2, random.choice((20, 50))) for origin in origins]
-    days, quantity = random.randint(3, 4), capacity / random.choice((3, 3, 4))
+    days, quantity = random.randint(4, 5), capacity / random.choice((3, 3, 4))
+    rate = random.choice((80, 85, 200)) / quantity  # cheap express makes the first plan a good one
+    arcs += [Link(origin, "D", None, None, 2, rate) for origin in origins]
     freight = [Shipment(origin, origin, "D", quantity, 1, days) for origin in origins]
     return PeriodicInstance(
         arcs, freight, periods=days, truck_capacity=capacity, truck_fixed_cost=random.randint(0, 9)
@@ -202,4 +203,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=lambda case, random: _with(case, *[noise(random)] * 3),
     loosened=loosened,
+    quick=(*range(16), 60, 136, 408),
 )
