@@ -11,7 +11,7 @@ def interrupts_deferred() -> Iterator[None]:
     """The first of these signals to arrive inside the block takes effect when the block ends."""
     arrived: list[int] = []
     with ExitStack() as afterwards:
-        afterwards.callback(lambda: arrived and signal.raise_signal(arrived[0]))
+        afterwards.callback(lambda: signal.raise_signal(arrived[0]) if arrived else None)
         if threading.current_thread() is threading.main_thread():  # no other handles signals
             for number in (signal.SIGINT, signal.SIGTERM):
                 if (handler := signal.getsignal(number)) not in (None, signal.SIG_IGN):
