@@ -32,7 +32,8 @@ def row_factors(row: Ints, value: Floats, lower: Floats, upper: Floats) -> Float
     overall = np.maximum(largest, side)
     raised = _raising(np.where(overall < CANCELLED, 1, overall), 1)
     large, small = np.maximum(largest, 1), smallest.clip(1, np.maximum(largest, 1))
-    return raised * np.maximum(_lowering(large, ORDINARY), np.exp2(-np.floor(np.log2(small))))
+    lowered: Floats = np.maximum(_lowering(large, ORDINARY), np.exp2(-np.floor(np.log2(small))))
+    return raised * lowered
 
 
 def scaled_row(row: Constraint, columns: Floats) -> Constraint:

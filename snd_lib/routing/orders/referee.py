@@ -114,7 +114,7 @@ def _fits_exactly(
         if answer.x is None:
             return False
         taken = answer.x.round()
-        overloaded = [own * taken > 0 for own in fills if not at_most(own @ taken, 1)]
+        overloaded = [own * taken > 0 for own in fills if not at_most(np.sum(own * taken), 1)]
         if not overloaded:
             return True
         for aboard in overloaded:  # these orders share no vehicle
