@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from arrivals_enumeration import least_tours
 
 import snd_lib as snd
 from snd_lib.campaign.arrivals import measure_tours, measure_windows
@@ -74,6 +75,19 @@ def test_a_cycle_of_drives_that_is_a_sliver_too_long(unit, sliver, cost, few_nod
         (windows.solve(shops, "direct", gap=0), 3),
     ):
         assert (result.status, days * result.objective) == ("optimal", pytest.approx(cost))
+
+
+def test_a_blocked_road_does_not_let_the_vehicle_wait_through_the_search(few_nodes):
+    """Two days pass a and b in opposite orders. The road b → c makes the horizon very long."""
+    roads = [Road("0", "a", 1), Road("0", "b", 1), Road("a", "b", 5, 1), Road("a", "c", 1)]
+    roads += [Road("b", "a", 1), Road("c", "b", 1), Road("b", "c", 9, 1000), Road("0", "c", 1)]
+    roads += [Road("0", "d", 1), Road("d", "b", 1), Road("b", "d", 9), Road("a", "d", 9)]
+    roads += [Road("c", "a", 9), Road("d", "a", 9)]
+    visits = [consistent.Visit(id, day) for day in ("abc", "abd") for id in day]
+    places = [consistent.Customer(id) for id in "abcd"], [consistent.Depot("0")]
+    week = consistent.Rounds(*places, visits, 0, None, True, roads)
+    result = consistent.solve(week, "decomposition", gap=0)
+    assert (result.status, result.objective) == ("optimal", least_tours(week))
 
 
 @pytest.mark.parametrize("unit", UNITS)

@@ -121,4 +121,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=lambda case, random: _with_distances(_with_times(case, noise(random)), noise(random)),
     loosened=loosened,
+    quick=(*range(28), 35, 36, 52, 791),
 )

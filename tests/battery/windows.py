@@ -168,4 +168,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=noisy,
     loosened=loosened,
+    quick=range(36),
 )

@@ -217,7 +217,8 @@ class Search(Generic[PlanT]):
         for own in [self._conflict(node, schedule), schedule] if self.tactics.focus else [schedule]:
             if splits := window_splits(spans := own.spans(), own.promises):
                 if self.tactics.cycles and limits.waiting:
-                    return cycle_splits(node.days, own.routes, own.promises, spans) or splits
+                    exact = self.tactics.exact
+                    return cycle_splits(node.days, own.routes, own.promises, spans, exact) or splits
                 return splits
         return []
 

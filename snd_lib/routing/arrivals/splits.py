@@ -14,6 +14,7 @@ from snd_lib.routing.arrivals.promises import Promises
 WORTHWHILE = 10 * SLACK  # a smaller miss is rounding, and the checkers accept it
 PATH_MARGIN = NOISE  # ε of step 6'c, relative to the durations
 SMALL_SHIFT = 1e-4  # relative to the time by which a customer's arrivals can still be put off
+FAR_OFF = 30  # that time, as a multiple of the last arrival, if it is hardly a limit
 
 Split = tuple[Limit, Limit] | tuple[Forbidden, ...]
 Spans = Mapping[int, tuple[float, float]]
@@ -54,16 +55,19 @@ def path_splits(days: Sequence[Day], routes: Sequence[Routes], promises: Promise
 
 
 def cycle_splits(
-    days: Sequence[Day], routes: Sequence[Routes], promises: Promises, spans: Spans
+    days: Sequence[Day], routes: Sequence[Routes], promises: Promises, spans: Spans, exact: bool
 ) -> list[Split]:
     """(5.8) for a cycle of any number of paths, where branching on windows would hardly end.
 
     If the paths take longer than their customers' windows are wide, no plan has them all. A split
     of a window then only puts the same routes off, by half the excess at each level of the tree.
+    An `exact` search must go to the last level, so it also avoids hours that end very late.
     """
     latest = days[0].latest
     shift = max(promises.excess(i, *span) for i, span in spans.items())
-    if shift >= SMALL_SHIFT * max(latest[i] - last for i, (_, last) in spans.items()):
+    room = max(latest[i] - last for i, (_, last) in spans.items())
+    far_off = exact and room > FAR_OFF * max(last for _, last in spans.values())
+    if shift >= SMALL_SHIFT * room and not far_off:
         return []
     longest, margins = np.full((len(latest), len(latest)), -np.inf), np.zeros(len(latest))
     for pair, times in _durations(days, routes).items():

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -13,8 +13,9 @@ from snd_lib.core.mip.expression import Constraint
 from snd_lib.core.run import Run, Stopped
 from snd_lib.core.steps import Bounds, Step
 from snd_lib.core.tolerances import vehicles_for
-from snd_lib.routing.arrivals.day import Day, Route, Routed, padded
+from snd_lib.routing.arrivals.day import Day, Route, Routed, Routes, padded
 from snd_lib.routing.arrivals.problem import Task
+from snd_lib.routing.arrivals.schedule import Schedule
 from snd_lib.routing.windows.plan import WindowPlan
 from snd_lib.routing.windows.problem import WindowProblem
 
@@ -126,13 +127,23 @@ def steps(problem: WindowProblem, bounds: Bounds[WindowPlan]) -> Iterator[Step[W
             )
             plan = None if rows else problem.checked(routes)
             if not rows and not plan:  # the windows are missed by a hair
-                paths = (
-                    (f, [f.day.depot, *r]) for f, own in zip(days, routes, strict=True) for r in own
-                )
-                rows = [total(flows.unused([*path, path[0]]) for flows, path in paths) >= 1]
+                depot, conflict = days[0].day.depot, _conflict(problem, routes)
+                rows = [total(days[n].unused([depot, *own, depot]) for n, own in conflict) >= 1]
             bounds = bounds.tightened(plan=plan)
         yield Step(round, run.seconds, bounds := bounds.tightened(point.bound))
         if not rows:
             return
         for row in rows:
             model.add(row)
+
+
+def _conflict(problem: WindowProblem, routes: Sequence[Routes]) -> list[tuple[int, Route]]:
+    """A minimal set of these routes, each with its scenario, that cannot share windows."""
+    needed = [(n, route) for n, own in enumerate(routes) for route in own]
+    for each in [*needed]:
+        problem.run.check("finding a conflict")
+        rest = [other for other in needed if other != each]
+        by_day = [[route for n, route in rest if n == day] for day in range(len(routes))]
+        if not Schedule(problem.days, by_day, problem.promises).keeps(problem.days[0]):
+            needed = rest
+    return needed
