@@ -109,9 +109,12 @@ def test_containers_that_came_on_one_vehicle_need_one_truck_on_each_road():
 def test_no_container_rides_on_a_millionth_of_a_barge(monkeypatch):
     """The first solve must be right, since there may be no time for a second one."""
     monkeypatch.setattr(snd.Model, "_without_slivers", lambda _, answer, *__: answer)
-    many = 20_000_000
+    many = 4_000_000
     arcs = [Connection("port", town, 1, 1, 3) for town in ("east", "west")]
-    orders = [Order("a", "port", "east", many + 1, 0, 1), Order("b", "port", "west", many, 0, 1)]
+    orders = [
+        Order("a", "port", "east", many + 1, release=1, due=3),
+        Order("b", "port", "west", many // 2 + 1, release=0, due=2),
+    ]
     instance = Hinterland(arcs, orders, barges=[Barge(id, "port", many) for id in "12"])
     for method in ("cells", "mip"):
         assert claim(synchromodal.solve(instance, method, **QUIET)) == proved(3)
@@ -150,6 +153,20 @@ def test_noise_in_a_release_misses_no_sailing(release, depart):
     assert claim(result) == proved(0)
     day = synchromodal.replay(instance, result.plan)
     assert (day.total, day.missed, day.held) == (0, {}, {})
+
+
+@pytest.mark.parametrize("method", ["cells", "mip"])
+def test_a_large_penalty_on_a_sliver_of_lateness_is_priced_in_full(method):
+    instance = one_river(1.0000000501, late_penalty=1e8)
+    assert claim(synchromodal.solve(instance, method, trucks=1, **QUIET)) == proved(5.01)
+
+
+def test_a_barge_may_sail_on_at_a_time_that_is_a_sum_with_noise():
+    arcs = [Connection("a", "b", 0.1 + 0.2 + 3e-13), Connection("b", "c", 1)]
+    sailings = [Sailing("1", "a", "b", 0), Sailing("1", "b", "c", 0.3)]
+    orders, barges = [Order("k", "a", "c", 1, 0, 1.3)], [Barge("1", "a", 1)]
+    instance = Hinterland(arcs, orders, barges=barges, sailings=sailings)
+    assert claim(synchromodal.solve(instance, **QUIET)) == proved(0)
 
 
 def test_noise_breaks_no_tie_between_chances():

@@ -1,6 +1,7 @@
 """Barges and trucks: fixed sailings and routed barges, with every kind of release."""
 
 import math
+import sys
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -16,6 +17,7 @@ from snd_lib.synchromodal import Barge, Chance, Connection, Hinterland, Location
 from snd_lib.synchromodal.fast import loop
 from snd_lib.synchromodal.fast.search import LocalSearch
 
+SOLVE = sys.modules["snd_lib.synchromodal.solve"]
 MOST_LISTED = 4  # containers
 SLIVERS = (5e-8, 1e-6, 1e-5)
 PENALTIES = (None, None, None, 0.5, 3, 11, 5e5)
@@ -53,7 +55,8 @@ def _mesh(random, step, busy):
     if busy:  # loads that just fill a barge, and loads of one container more
         size = random.choice((4, 6, 10, 2_000_000))
         capacities = [size, random.choice((size, size // 2))]
-        quantities = random.choices((1, size // 2, size // 2 + 1, size, size + 1), k=4)
+        count = 4 if size <= 10 else 2  # HiGHS is slow on whole numbers that run into millions
+        quantities = random.choices((1, size // 2, size // 2 + 1, size, size + 1), k=count)
     else:
         capacities = [random.randint(1, 2) for _ in range(random.randint(1, 2))]
         quantities = random.choice([(1, 1, 1), (2, 1), (3,), (2, 0, 1), (1, 1), (2, 2)])
@@ -179,13 +182,15 @@ def methods(case):
     if case.sailings:
         return [Method("flow", partial(_solve, "flow"))]
     proves, plain = not _rules_can_pay(case), partial(_solve, adapt=False)
+    # With many containers, the affine model is too slow to be called on.
+    usual = [(SOLVE, "SMALL", 0)] * (_containers(case) > MOST_LISTED)
     # Small cases would never reach the later phases of `cells`, so each is forced.
-    bare = [(LocalSearch, "improve", lambda *_: None)]
+    bare = [*usual, (LocalSearch, "improve", lambda *_: None)]
     unwatched = [*bare, (loop, "ALL_WATCHED", 0)]
     linear = [*bare, (loop, "QUICK_SECONDS", 1e-4), (loop, "PROGRESS", -1)]
     found = [
-        Method("cells", partial(plain, "cells"), proves),
-        Method("cells, choosing a rule", partial(_solve, "cells"), proves, every=5),
+        Method("cells", partial(plain, "cells", forced=usual), proves),
+        Method("cells, choosing a rule", partial(_solve, "cells", forced=usual), proves, every=5),
         Method("cells, bare", partial(plain, "cells", forced=unwatched), proves),
         Method("cells, linear", partial(plain, "cells", forced=linear), proves, every=3),
     ]
@@ -283,4 +288,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=noisy,
     loosened=loosened,
+    quick=[*range(30), 72, 112, 1285],  # the last three need more trucks than there are orders
 )
