@@ -211,3 +211,9 @@ def test_vehicles_that_are_alike_are_pooled_in_one_order_only(monkeypatch):
     monkeypatch.setattr(seating, "tighten", lambda *given: (next(tries), tighten(*given))[1])
     assert vehicle_paths.respond(one_arc([9], 1), [("a", "b")] * 8).stranded == ("0",)
     assert next(tries) < 50
+
+
+def test_too_little_room_on_an_arc_is_seen_without_trying_every_seat(monkeypatch):
+    monkeypatch.setattr(snd.Model, "solve", lambda *_, **__: pytest.fail("The search gave up."))
+    outcome = vehicle_paths.respond(one_arc([1] * 13, 1), [("a", "b")] * 12)
+    assert outcome.stranded == ("12",)

@@ -32,10 +32,12 @@ class Master:
         self.stages = [Stage(self.model, day, self.x, duel.run) for day in days]  # (7.14)-(7.19)
 
     def minimise_cost(self, problem: Problem) -> None:
-        η = self.model.var(cost=1, unit=problem.least_flow_cost)
+        costs = problem.flow_costs or [1.0]
+        unit = math.sqrt(min(costs) * max(costs))  # so that the coefficients of (7.13) are near 1
+        η = self.model.var(cost=unit)
         self.model.add_cost(total(problem.cost([path]) * x for path, x in self.x.items()))
         for stage in self.stages:
-            self.model.add(η >= stage.cost)  # (7.13)
+            self.model.add(η >= stage.cost * (1 / unit))  # (7.13)
 
 
 def fewest_vehicles(duel: Duel, fewest: int) -> float:

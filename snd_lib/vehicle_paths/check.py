@@ -211,7 +211,7 @@ def _breaking(instance: FleetInstance, rows: Iterable[Row], run: Run) -> list[in
     for row in sorted(rows):
         model.add(row.side(ξ) >= row.most + 1)
     solution = _solved(model, run)
-    return solution and [round(solution[each]) for each in ξ]
+    return [round(solution[each]) for each in ξ] if solution else None
 
 
 def _uncertainty(instance: FleetInstance, relaxed: bool) -> tuple[Model, list[Expr]]:

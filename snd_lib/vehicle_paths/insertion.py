@@ -25,10 +25,10 @@ ROUNDS, ROUNDS_WITHOUT_A_PLAN = 4, 24
 
 
 class Hire(NamedTuple):
-    """`count` new vehicles on a path, whose `legs` the commodity rides."""
+    """New `vehicles` on a path, whose `legs` the commodity rides."""
 
     path: Path
-    count: int
+    vehicles: int
     legs: range
 
 
@@ -87,7 +87,7 @@ class _Fleet:
 
     def plan(self, day: Day) -> tuple[Vehicles, Loading]:
         arcs = [a for hire, _ in self._hired for a in hire.path]
-        each = [(hire.path, trip) for hire, trip in self._hired for _ in range(hire.count)]
+        each = [(hire.path, trip) for hire, trip in self._hired for _ in range(hire.vehicles)]
         routes = [self._routes[k] for k in self._problem.ticks.commodities]
         return tuple(path for path, _ in each), Loading(arcs, [t for _, t in each], routes, day)
 
@@ -163,6 +163,6 @@ class _Fleet:
             state.riders[c] += (k,)
         for hire, trip in hired[len(self._hired) :] if day is self._static else ():
             for c in trip:
-                self._shared[arcs[c]].append((c, problem.room(arcs[c], hire.count)))
+                self._shared[arcs[c]].append((c, problem.room(arcs[c], hire.vehicles)))
         self._state, self._hired, self._routes[k] = state, hired, legs
         return True

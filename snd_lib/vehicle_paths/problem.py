@@ -81,16 +81,16 @@ class Problem:
         return [self.cost([path]) for path in self.paths]
 
     @cached_property
-    def least_flow_cost(self) -> float:
-        """The least that a commodity pays on an arc that is not free. 0 if all are free."""
+    def flow_costs(self) -> list[float]:
+        """What each commodity pays on each arc that it has time for, unless that is free."""
         ticks = self.ticks
         costs = (ticks.flow_cost(k, a) for k in ticks.commodities for a in ticks.windows(k))
-        return min(filter(None, costs), default=0.0)
+        return list(filter(None, costs))
 
     @cached_property
     def least_cost(self) -> float:
         """No plan costs less, unless it is free."""
-        return min(filter(None, (self.least_flow_cost, *self.path_costs)), default=0.0)
+        return min(filter(None, (*self.flow_costs, *self.path_costs)), default=0.0)
 
     @cached_property
     def tie(self) -> float:

@@ -7,6 +7,7 @@ a few vehicles this takes a tenth of a millisecond, where a MIP takes a tenth of
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ from snd_lib.vehicle_paths.routes import Routes, mask_of
 
 MOST_ITINERARIES = 5000
 MOST_WORK = 2_000_000  # itineraries looked at in one search: about half a second
+COPY_WORK = 40  # a new state takes as long as so many itineraries
+LITTLE_WORK = 10_000  # a search that takes more first compares each arc's room with its load
 MOST_VEHICLES = 200  # each one that joins a convoy takes a level of recursion
 
 Itinerary = tuple[float, tuple[int, ...]]  # a cost, and legs
@@ -64,7 +67,27 @@ class Seating:
 
     def search(self, day: Day, cap: float, cheapest: bool) -> Loading | None:
         """A loading that costs less than `cap`, or the cheapest such. None if there is none."""
-        self._day, self._cap, self._work, found = day, cap, 0, None
+        with suppress(TooHard):
+            return self._search(day, cap, cheapest, min(LITTLE_WORK, MOST_WORK))
+        return None if self._lacks_room(day) else self._search(day, cap, cheapest, MOST_WORK)
+
+    def _lacks_room(self, day: Day) -> bool:
+        """Whether an arc's vehicles together are too small for those who cannot avoid it."""
+        problem, riders = self._problem, defaultdict(list)
+        for k, itineraries in self._choices:
+            ways = [
+                {self._arcs[c] for c in legs}
+                for _, legs in self._timely(self._empty, k, itineraries)
+            ]
+            for a in set.intersection(*ways) if ways else ():
+                riders[a].append(k)
+        return any(
+            problem.load(ks, day.extras) > problem.room(a, len(self._legs_on[a]))
+            for a, ks in riders.items()
+        )
+
+    def _search(self, day: Day, cap: float, cheapest: bool, most_work: int) -> Loading | None:
+        self._day, self._cap, self._work, self._most_work, found = day, cap, 0, most_work, None
         for state, cost, seats in self._seat(self._empty, self._choices, 0.0, {}):
             found, self._cap = self._loading(state, seats), cost - self._problem.tie
             if not cheapest:
@@ -101,8 +124,6 @@ class Seating:
         if not left:
             yield state, spent, seats
             return
-        if self._work > MOST_WORK:
-            raise TooHard
         k, timely = hardest = min(left, key=lambda each: len(each[1]) / blame[each[0]])
         left.remove(hardest)
         for cost, legs in timely:
@@ -133,7 +154,7 @@ class Seating:
         return timely
 
     def _board(self, state: State, k: int, legs: Sequence[int]) -> Iterator[State]:
-        state, travel, day = State(*map(list.copy, state)), self._travel, self._day  # type: ignore[arg-type]
+        state, travel, day = self._copy(state), self._travel, self._day
         state.first[legs[0]] = max(state.first[legs[0]], day.release[k])
         state.last[legs[-1]] = min(state.last[legs[-1]], day.due[k] - travel[legs[-1]])
         for c in legs:
@@ -155,15 +176,19 @@ class Seating:
             for other in self._legs_on[self._arcs[c]]:
                 is_new = other != c and convoy[other] == other and (n or other > joined)
                 if is_new and not self._has_idle_twin(state, other):
-                    if (work := self._work + len(convoy)) > MOST_WORK:
-                        raise TooHard
-                    self._work, larger = work, State(*map(list.copy, state))  # type: ignore[arg-type]
+                    larger = self._copy(state)
                     larger.convoy[:] = [c if each == other else each for each in convoy]
                     larger.riders[c] += state.riders[other]
                     if tighten(larger, (c, other), [(c, other, 0), (other, c, 0)]):
                         yield from self._make_room(larger, legs[n:], other)
             return
         yield state
+
+    def _copy(self, state: State) -> State:
+        self._work += COPY_WORK + len(self._arcs)
+        if self._work > self._most_work:
+            raise TooHard
+        return State(*map(list.copy, state))  # type: ignore[arg-type]
 
     def _has_idle_twin(self, state: State, c: int, taken: Sequence[int] = ()) -> bool:
         """Idle vehicles on one path are alike, so only the first of them is tried."""

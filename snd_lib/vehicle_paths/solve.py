@@ -135,7 +135,7 @@ def _conclude(duel: Duel, master: str, settings: dict[str, Setting]) -> Result[I
     }[duel.promise]
     if not duel.problem.uncertain:
         note = "Nothing is uncertain: that takes a max_release or max_quantity, and a budget."
-    result = drain(
+    result: Result[Instance, FleetPlan] = drain(
         duel.watch(_work(duel, master)),
         duel.run,
         instance=instance,

@@ -230,4 +230,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=noisy,
     loosened=loosened,
+    quick=(*range(40), 184, 196, 204, 298, 310, 406),
 )
