@@ -34,7 +34,9 @@ def settle_times(instance: Instance) -> None:
     first = min(k.release for k in instance.commodities)
     last = max(k.due for k in instance.commodities)
     horizon = exact_time(last) - exact_time(first) if last > first else 1
-    most_parts = min(MOST_TICKS / Fraction(horizon), MOST_EXACT_TICKS / max(last, horizon))
+    most_parts = min(
+        MOST_TICKS / Fraction(horizon), MOST_EXACT_TICKS / Fraction(max(last, horizon))
+    )
     if (fault := _first_too_fine(instance, most_parts)) is None:
         return
     times = {time for *_, time in _times(instance)}

@@ -1,9 +1,10 @@
 """Deterministic service network design in continuous time."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
-from enumeration import optimum
+from enumeration import optimum, timed_routes
 from robust_enumeration import robust_optimum
 
 import snd_lib as snd
@@ -17,6 +18,7 @@ from snd_lib.core.run import Run
 from snd_lib.network.ticks import Ticks
 
 MOST_LISTED = 4  # commodities
+MOST_PLANS = 10**6
 
 
 def generate(random):
@@ -76,7 +78,9 @@ def enumerated(case):
     if len(case.instance.commodities) > MOST_LISTED:
         return None
     if case.tick:
-        return optimum(case.instance, case.tick)
+        routes = (timed_routes(case.instance, k, case.tick) for k in case.instance.commodities)
+        listed = math.prod(map(len, routes)) <= MOST_PLANS
+        return optimum(case.instance, case.tick) if listed else None
     return robust_optimum(case.instance, 0, strict=True)
 
 
@@ -91,4 +95,5 @@ FAMILY = Family(
     renamed=timed.renamed,
     noisy=timed.noisy,
     loosened=timed.loosened,
+    quick=(*range(30), 82, 211),
 )

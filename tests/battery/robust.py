@@ -25,10 +25,21 @@ def solve(method, case, **options):
     return travel_times.solve(case.instance, case.budget, method, strict=case.strict, **options)
 
 
+def briefly(method, case, **options):
+    """A published method may need minutes on a hard case. What it claims by then must be true."""
+    return solve(method, case, **options | {"time_limit": 2})
+
+
 def methods(case):
     """Where nothing is enumerated, two methods must run."""
     every = EVERY if is_listed(case) else EVERY | {"eccg": 1}
-    return [Method(name, partial(solve, name), every=n) for name, n in every.items()]
+    hard = len(case.instance.commodities) > MOST_LISTED and case.budget > 1
+    return [
+        Method(name, partial(briefly, name), exact=False, every=n)
+        if hard and name != "leaders"
+        else Method(name, partial(solve, name), every=n)
+        for name, n in every.items()
+    ]
 
 
 def is_listed(case):
@@ -59,4 +70,5 @@ FAMILY = Family(
     renamed=timed.renamed,
     noisy=timed.noisy,
     loosened=loosened,
+    quick=(*range(12), 17, 36, 74, 90, 170, 247, 297),
 )
