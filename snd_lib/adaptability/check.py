@@ -141,7 +141,7 @@ def _search(
         return None
     cheapest, dearest = min(least for least, _ in ends), min(safe or [max(e[1] for e in ends)])
 
-    def stated() -> tuple[Model, dict[str, Var], Var, list[list[tuple[Expr, float]]]]:
+    def stated() -> tuple[Model, dict[str, Expr], Var, list[list[tuple[Expr, float]]]]:
         model, ξ = _uncertainty(instance, scales)
         θ, losses = model.var(lower=cheapest, upper=dearest, cost=-priced), []
         for (cost, _), limits, (least, _) in zip(forms, failures, ends, strict=True):
@@ -189,12 +189,16 @@ def _search(
     return best
 
 
-def _uncertainty(instance: TwoStage, scales: Scales) -> tuple[Model, dict[str, Var]]:
+def _uncertainty(instance: TwoStage, scales: Scales) -> tuple[Model, dict[str, Expr]]:
+    """Each parameter counts from its limit nearest to 0, as SCIP forgives more in large numbers."""
     model, ξ = Model(), {}
     for id, (stage, kind, lower, upper) in instance.variables.items():
         if stage == "uncertain":
-            unit = scales.sizes[id]
-            ξ[id] = model.var(lower=lower, upper=upper, integer=kind == "integer", unit=unit)
+            origin, whole = min(max(0, lower), upper), kind == "integer"
+            origin = round(origin) if whole else origin
+            ξ[id] = origin + model.var(
+                lower=lower - origin, upper=upper - origin, integer=whole, unit=scales.sizes[id]
+            )
     for row in instance.rows.values():
         for sign in () if any(id for id, _ in row.terms) else SIGNS[row.sense]:
             factor = sign / scales.row(row.terms)
@@ -202,7 +206,7 @@ def _uncertainty(instance: TwoStage, scales: Scales) -> tuple[Model, dict[str, V
     return model, ξ
 
 
-def _at(form: Form, ξ: Mapping[str, Var]) -> Expr:
+def _at(form: Form, ξ: Mapping[str, Expr]) -> Expr:
     return total(c * ξ[id] if id else c for id, c in form.items() if c)
 
 

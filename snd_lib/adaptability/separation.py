@@ -22,7 +22,7 @@ class Miss(NamedTuple):
 
 def separate(problem: Problem, plans: Sequence[Floats], θ: float, run: Run) -> Miss:
     """(6.13). A plan's cost above θ, relative to θ, counts like a row that it breaks."""
-    model, _ = problem.uncertainty()
+    model, _ = problem.uncertainty(run)
     forms = [problem.forms(plan) for plan in plans]
     for own in forms:
         own[0, -1] -= θ
@@ -43,7 +43,7 @@ def separate(problem: Problem, plans: Sequence[Floats], θ: float, run: Run) -> 
 
 def some_scenario(problem: Problem, run: Run) -> Floats:
     """The one nearest to the middle of the limits, to start from."""
-    model, ξ = problem.uncertainty()
+    model, ξ = problem.uncertainty(run)
     middles, sizes = problem.ranges.mean(axis=1).tolist(), problem.sizes.tolist()
     for parameter, middle, size in zip(ξ, middles, sizes, strict=True):
         distance = model.var(cost=1 / size, unit=size)

@@ -358,4 +358,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=noisy,
     loosened=loosened,
+    quick=[*range(30), 79, 214, 398],
 )
