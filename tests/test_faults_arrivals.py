@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from arrivals_enumeration import least_tours
 
 import snd_lib as snd
 from snd_lib.campaign.arrivals import measure_tours, measure_windows
@@ -37,7 +36,7 @@ def few_nodes(monkeypatch):
     children = Search._children
 
     def counted(search, node):
-        assert search.nodes < 300, "The search branches without end."
+        assert search.nodes < 100, "The search branches without end."
         return children(search, node)
 
     monkeypatch.setattr(Search, "_children", counted)
@@ -78,16 +77,15 @@ def test_a_cycle_of_drives_that_is_a_sliver_too_long(unit, sliver, cost, few_nod
 
 
 def test_a_blocked_road_does_not_let_the_vehicle_wait_through_the_search(few_nodes):
-    """Two days pass a and b in opposite orders. The road b → c makes the horizon very long."""
-    roads = [Road("0", "a", 1), Road("0", "b", 1), Road("a", "b", 5, 1), Road("a", "c", 1)]
-    roads += [Road("b", "a", 1), Road("c", "b", 1), Road("b", "c", 9, 1000), Road("0", "c", 1)]
-    roads += [Road("0", "d", 1), Road("d", "b", 1), Road("b", "d", 9), Road("a", "d", 9)]
-    roads += [Road("c", "a", 9), Road("d", "a", 9)]
+    """The days pass a and b in opposite orders. The road from b to c makes the horizon long."""
+    roads = [Road(i, j, 1) for i, j in ("0b", "ba", "ac", "c0", "0d", "da", "b0")]
+    roads += [Road(i, j, 9, 1) for i, j in ("0a", "a0", "0c", "d0", "ca", "cb", "ad", "bd")]
+    roads += [Road("b", "c", 9, 1000)]
     visits = [consistent.Visit(id, day) for day in ("abc", "abd") for id in day]
     places = [consistent.Customer(id) for id in "abcd"], [consistent.Depot("0")]
     week = consistent.Rounds(*places, visits, 0, None, True, roads)
     result = consistent.solve(week, "decomposition", gap=0)
-    assert (result.status, result.objective) == ("optimal", least_tours(week))
+    assert (result.status, result.objective) == ("optimal", 24)
 
 
 @pytest.mark.parametrize("unit", UNITS)
@@ -123,9 +121,9 @@ def test_noise_in_the_data_is_no_input_error():
     shops = windows.Replenishment(
         [windows.Customer("a", 0.1, 0, closes=0.3)],
         [windows.Depot("0", 0, 0)],
-        [windows.Demand("x", "a", 0.1 + 0.2)],
+        [windows.Demand("x", "a", 0.3 + 1e-12)],
         0.3,
-        [windows.Window("a", 0, 0.1 + 0.2)],
+        [windows.Window("a", 0, 0.3 + 1e-12)],
     )
     assert windows.solve(shops).objective == 0.2
 
@@ -150,8 +148,12 @@ def time_is_up_at(monkeypatch):
     def arrange(activity, times=1):
         seen = []
         monkeypatch.setattr(Progress, "beat", lambda _, now: seen.append(now))
-        clock = property(lambda run: 0 if run.parent or seen.count(activity) < times else 1e6)
-        monkeypatch.setattr(CompiledRun, "seconds", clock)
+
+        def seconds(run):
+            assert len(seen) < 5000, f"It never got to {activity}."
+            return 0 if run.parent or seen.count(activity) < times else 1e6
+
+        monkeypatch.setattr(CompiledRun, "seconds", property(seconds))
         return seen
 
     return arrange
