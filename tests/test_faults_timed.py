@@ -73,14 +73,16 @@ def test_a_large_penalty_that_someone_else_pays_hides_no_holding(penalty):
 
 
 @pytest.mark.parametrize("penalty", [1e6, 1e14])
-def test_a_replay_and_the_checker_time_the_trucks_well_beside_a_large_penalty(penalty):
-    """Only waiting at the origin is free, so the truck leaves as late as it can."""
-    arcs, nodes = [Arc("A", "B", 4, 0, 10, 10, 1)], [Node("A", 0), Node("B", 0.001)]
-    shipment = Commodity("k", "A", "B", 1, 0, 20, late_penalty=penalty)
-    instance = Instance(arcs, [shipment], nodes, hold_at_destination=True)
-    plan = HedgedPlan({"k": [("A", "B", 0)]}, [[0.5]])
-    assert travel_times.replay(instance, plan, [0.5]).total == 10
-    assert travel_times.check(instance, plan).total == 10
+@pytest.mark.parametrize("free", "ABC")
+def test_a_replay_and_the_checker_time_the_trucks_well_beside_a_large_penalty(penalty, free):
+    """Waiting is free at one terminal, and both commodities can do all of theirs there."""
+    arcs = [Arc(*ends, 4, 0, 10, 10, 1) for ends in ("AB", "BC")]
+    nodes = [Node(name, 0.001 * (name != free)) for name in "ABC"]
+    shipments = [Commodity(id, "A", "C", 1, 0, 20, late_penalty=penalty) for id in "kl"]
+    instance = Instance(arcs, shipments, nodes, hold_at_destination=True)
+    plan = HedgedPlan({id: [("A", "B", 0), ("B", "C", 6)] for id in "kl"}, [[0.5, -1]])
+    assert travel_times.replay(instance, plan, [0.5, -1]).total == 20
+    assert travel_times.check(instance, plan).total == 20
 
 
 @pytest.mark.parametrize("method", ALGORITHMS)
@@ -124,6 +126,14 @@ def test_a_capacity_row_holds_exactly(excess):
         add_capacity(model, loads, 20, vehicles)
         load = sum(q * on for q, on in zip(quantities, aboard, strict=True))
         assert model.solve().objective == pytest.approx(-(-load // 20))
+
+
+def test_highs_gets_other_settings_if_it_ends_without_an_answer(monkeypatch):
+    run_highs = Highs._run
+    monkeypatch.setattr(
+        Highs, "_run", lambda h, ask, *rest: ask.precise and run_highs(h, ask, *rest)
+    )
+    assert snd.solve(three_loads(7), "consolidation", solver="highs").objective == 200
 
 
 def test_the_default_closes_the_gap_on_a_very_fine_clock():
