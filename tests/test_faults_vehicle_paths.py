@@ -96,7 +96,7 @@ def test_noise_in_a_term_changes_no_scenario(field, error):
 
 
 @pytest.mark.parametrize("master", MASTERS[:2])
-@pytest.mark.parametrize("factor", [1e-9, 1e9])
+@pytest.mark.parametrize("factor", [1e-12, 1e9])
 def test_the_currency_changes_nothing(master, factor):
     city = vehicle_paths.city(4, 9, 4, paths=8, seed=1)
     frames = snd.to_frames(city)

@@ -12,6 +12,7 @@ import fleet_enumeration as brute
 
 from battery.records import Family, Method, changed, new_names, noise, shuffled, times
 from snd_lib import Arc, Commodity, Instance, vehicle_paths
+from snd_lib.core.numbers import LARGEST
 from snd_lib.vehicle_paths import FleetInstance, Scenario, enumerate_paths, with_fleet
 
 SLIVERS = (0, 0, 0, 5e-8, 1e-6, 1e-5)
@@ -167,6 +168,8 @@ def reweighed(case, factor):
 
     That matters only where the budget binds. Such a case keeps its unit.
     """
+    if max(arc.unit_cost for arc in case.instance.arcs) / factor >= LARGEST / 2:
+        return case  # an instance refuses such numbers
     other = _converted(case, load=times(factor), per_load=times(1 / factor))
     before, after = case.instance.extras, other.instance.extras
     binds = case.sample or 0 < before.budget < sum(before.most)
