@@ -99,9 +99,9 @@ def test_a_sliver_of_load_needs_another_truck(method, load, needed):
     trucks, ξ = problem.first("trucks", 0, 2, integer=True), problem.uncertain("xi", 0, 1)
     taken = [problem.second(f"y{n}", 0, 1, integer=True) for n in range(3)]
     problem.add(load * sum(taken) <= 20 * trucks)
-    problem.minimise(trucks + sum((4 + ξ) * (1 - y) for y in taken))
+    problem.minimise(trucks + ξ + 15 - 4 * taken[0] - 4 * taken[1] - 7 * taken[2])
     result = adaptability.solve(problem, 1, method, solver="highs")
-    assert (result.status, result.objective) == ("optimal", needed)
+    assert (result.status, result.objective) == ("optimal", needed + 1)
     one_truck = Menu({"trucks": 1}, [dict.fromkeys(problem.names("second"), 1)])
     assert adaptability.check(problem, one_truck).ok == (needed == 1)
 
