@@ -88,7 +88,7 @@ def _instance(random, heavy):
         quantity_budget=random.choice((0, 1, 1, 2, 9)),
         due_times=due_times,
         delay_step=1,
-        horizon=_latest_return(instance) - random.choice((0, 0, 2, 3, 4)) or 1,
+        horizon=max(1, _latest_return(instance) - random.choice((0, 0, 2, 3, 4))),
     )
 
 
