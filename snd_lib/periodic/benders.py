@@ -160,4 +160,4 @@ class Estimator:
         share = min(1, STEEPEST * size / (abs(slope).max(initial=0) or size))
         kept = np.flatnonzero(abs(slope) > NOISE / 1000 * size)
         change = Expr({self.z[a].index: share * slope[a] for a in kept})
-        self.model.add(θ - change >= share * (cost - slope[kept] @ trucks[kept]))
+        self.model.add(θ - change >= share * float(cost - slope[kept] @ trucks[kept]))

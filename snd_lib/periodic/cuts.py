@@ -63,8 +63,8 @@ def cut_set(point: Point, group: Sequence[int], side: Side) -> Cut:
         return cut_set(point, group, ~side)
     loads, last = truckloads(demand, grid.capacity)
     crossing = np.flatnonzero(side[grid.tail] != side[grid.head])
-    crossing = crossing[grid.usable[np.ix_(members, crossing)].any(axis=0)]
-    amounts = point.x[np.ix_(members, crossing)].sum(axis=0)
+    crossing = crossing[grid.usable[np.ix_(np.array(members), crossing)].any(axis=0)]
+    amounts = point.x[np.ix_(np.array(members), crossing)].sum(axis=0)
     flows: dict[int, float] = {}
     trucks: dict[int, float] = {}
     for leg, amount, out in zip(crossing.tolist(), amounts, side[grid.tail[crossing]], strict=True):
