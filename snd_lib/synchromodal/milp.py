@@ -13,6 +13,7 @@ from typing import NamedTuple
 from snd_lib.core.errors import TooLargeError
 from snd_lib.core.mip import Affine, Expr, Model, Solution, Var, total, worst_case
 from snd_lib.core.run import Run
+from snd_lib.core.tolerances import FEASIBILITY
 from snd_lib.synchromodal.instance import Order
 from snd_lib.synchromodal.plan import HinterlandPlan, Lot, Trip
 from snd_lib.synchromodal.problem import Ends, Problem
@@ -78,8 +79,10 @@ class Milp:
                 f"{MOST_TRANSFERS:,}. Use the method auto, or fewer trucks."
             )
         self.instance = instance = problem.instance
-        self.model = Model(precise=problem.needs_precision)
         self._run, self._unit = run, time_unit(instance)
+        # HiGHS's presolve can cut off the optimum where two times differ by about its tolerance.
+        close_times = problem.tick < 100 * FEASIBILITY * self._unit
+        self.model = Model(precise=close_times or problem.needs_precision)
         self.vehicles = fleet(problem, trucks)
         self._due = {id: problem.time(k.due + k.noise) for id, k in problem.loads.items()}
         self.orders = [k for k in instance.commodities if k.quantity]

@@ -288,5 +288,6 @@ FAMILY = Family(
     renamed=renamed,
     noisy=noisy,
     loosened=loosened,
-    quick=[*range(30), 72, 112, 1285],  # the last three need more trucks than there are orders
+    # 72, 112 and 1285 need more trucks than orders. The last two are late by a solver's tolerance.
+    quick=[*range(30), 72, 112, 1285, 1509, 1854],
 )
