@@ -168,5 +168,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=noisy,
     loosened=loosened,
-    quick=range(36),
+    quick=(*range(36), 1248),
 )
