@@ -13,6 +13,7 @@ from snd_lib.travel_times.problem import Problem
 Slot = tuple[int, int]  # an arc, and the name of a consolidation on it
 Scenario = Mapping[Slot, float]  # δ, wherever it is not zero
 MARGIN = 1 + 1e-6  # on the best cost, so that rounding cannot cut the best plan off
+LEAST_RANGE = 0.01  # of lateness in a model. Presolve may fix a narrower one at its upper end.
 ORDINARY_COSTS = (2**6, 2**14)
 OUTDATED = 16  # a master is built again once the best cost has fallen by this factor
 
@@ -92,7 +93,7 @@ class Schedules:
         for k, g in enumerate(problem.penalty):
             forced = min(added, stretch * ticks.due[k])
             limits.append(min(forced if g > self.pull else endless, most / g if g else math.inf))
-        return limits
+        return [limit and max(limit, LEAST_RANGE / ticks.scale) for limit in limits]
 
     def _add(self, scenario: Scenario, allowance: list[float]) -> Expr:
         """A departure is counted from the earliest that it can be, which keeps each M small."""

@@ -40,5 +40,5 @@ FAMILY = Family(
     renamed=partial(timed.renamed, order=lambda random, rows: rows),
     noisy=timed.noisy,
     loosened=timed.loosened,
-    quick=range(50),
+    quick=(*range(50), 848),
 )
