@@ -60,10 +60,10 @@ def rounds(work: "_Work") -> Iterator[CellStep]:
         if ideas.search:
             improved = work.search(moves)
             yield work.step("search")
+        if ideas.search and work.clock_is_too_fine:
+            yield from work.consolidation_round(seconds)
         before = work.iteration
         yield from work.integer_rounds(seconds)
-        if work.clock_is_too_fine:
-            yield from work.consolidation_round(seconds)
         # The search grows while it pays, or while the integer program is still out of reach.
         moves *= 2 if improved or work.iteration == before else 1
         seconds *= 2 if improved else 4
