@@ -71,6 +71,33 @@ def test_a_sliver_above_a_full_truck_needs_another(options, load, trucks, split)
     assert (solution.objective, solution.bound) == pytest.approx((600 * trucks,) * 2)
 
 
+@pytest.mark.parametrize("excess", [5e-9, 5e-8, 3e-7])
+@pytest.mark.parametrize("capacity", [0.003, 20, 24000])
+@pytest.mark.parametrize("split", [False, True])
+def test_a_sliver_neither_cuts_off_the_optimum_nor_is_forgiven(options, excess, capacity, split):
+    """All three loads are worth two trucks. HiGHS proved one truck with two loads optimal."""
+    model = snd.Model()
+    trucks = model.integer(cost=1, upper=2)
+    loads = []
+    for worth in (4, 4, 7):
+        load = capacity / 3 * (1 + excess) * model.binary(cost=-worth)
+        loads.append(model.var(unit=capacity) if split else load)
+        if split:
+            model.add(loads[-1] == load)
+    model.add(snd.total(loads) <= capacity * trucks)
+    assert model.solve(options).objective == pytest.approx(2 - 15)
+
+
+@pytest.mark.parametrize(
+    ("load", "has_slivers"),
+    [(7, False), (6.67, False), (20 / 3, False), (0.1 + 0.2, False), (6.666667, True)],
+)
+def test_only_numbers_with_many_digits_cost_a_precise_solve(load, has_slivers):
+    model = snd.Model()
+    model.add(load * model.integer(upper=5) + 0 * model.binary() <= 20 * model.integer())
+    assert model._matrix.may_have_slivers() == has_slivers
+
+
 def test_an_exported_model_is_not_scaled(tmp_path):
     model = snd.Model()
     model.add(0.003 * model.var(cost=0.007, unit=0.001) >= 0.005)

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from snd_lib.adaptability.master import Master
-from snd_lib.adaptability.problem import Problem, new_model
+from snd_lib.adaptability.problem import Problem
 from snd_lib.core.arrays import Floats
 from snd_lib.core.mip import Expr, Model, Solution, total
 
@@ -52,7 +52,7 @@ def quick_plan(master: Master, seconds: float) -> list[Floats]:
 
 def _stated(master: Master, cells: Sequence[Sequence[Halfspace]]) -> tuple[Model, list[list[int]]]:
     """The model, and for each cell the variables of its plan."""
-    problem, model = master.problem, new_model(master.run)
+    problem, model = master.problem, Model()
     θ = model.var(lower=-math.inf, cost=1, unit=problem.scales.cost)
     first, places = master.first_stage(model), []
     for cell in cells:

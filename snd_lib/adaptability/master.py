@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snd_lib.adaptability.problem import Problem, Scenarios, cleaned, new_model
+from snd_lib.adaptability.problem import Problem, Scenarios, cleaned
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import IncompleteError
 from snd_lib.core.mip import Model
@@ -70,7 +70,7 @@ class Master:
         """A plan without scenarios is left out."""
         if (known := max(share.cost for share in shares)) >= cutoff:
             return None
-        model, places = new_model(self.run), dict[int, list[int]]()
+        model, places = Model(), dict[int, list[int]]()
         # The cutoff is a hair below a plan's cost, and a solver cannot tell the two apart.
         most = cutoff + CONTRADICTION * self.problem.cost_scale(cutoff)
         θ = model.var(lower=known, upper=most, cost=1, unit=self.problem.scales.cost).index

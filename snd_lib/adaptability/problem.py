@@ -14,7 +14,6 @@ from snd_lib.adaptability.scales import scales_of
 from snd_lib.core.arrays import Floats, Indices
 from snd_lib.core.mip import Expr, Model, Var
 from snd_lib.core.mip.expression import Constraint
-from snd_lib.core.mip.solvers import resolve
 from snd_lib.core.numbers import plain
 from snd_lib.core.run import Run
 
@@ -93,7 +92,7 @@ class Problem:
         return [Expr(own, own.pop(-1, 0.0)) for own in sums]
 
     def uncertainty(self, run: Run) -> tuple[Model, list[Var]]:
-        model, variables = new_model(run), [self.instance.variables[id] for id in self.parameters]
+        model, variables = Model(), [self.instance.variables[id] for id in self.parameters]
         ξ = [
             model.var(lower=v.lower, upper=v.upper, integer=v.kind == "integer", unit=size)
             for v, size in zip(variables, self.sizes.tolist(), strict=True)
@@ -156,14 +155,6 @@ class Problem:
             ):
                 row[self._position[id, other], self._parameter[other]] = coefficient
         return row
-
-
-def new_model(run: Run) -> Model:
-    """At its usual tolerance, HiGHS may cut off the optimum where a row is missed by a sliver.
-
-    SCIP does not, and its linear programs sometimes fail at the smaller tolerance.
-    """
-    return Model(precise=resolve(run.options.solver) == "highs")
 
 
 def cleaned(values: Floats, whole: NDArray[np.bool_], lower: Floats, upper: Floats) -> Floats:

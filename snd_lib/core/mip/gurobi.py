@@ -132,10 +132,10 @@ class Gurobi:
 
     def _solve(self, request: Request, live: Answer, stop: list[bool]) -> Answer:
         model = self._model
-        if request.lazy or self._had_lazy_rows:
-            model.reset()  # or Gurobi returns its last answer without calling back
-        self._had_lazy_rows = request.lazy is not None
         tolerance = PRECISE_FEASIBILITY if request.precise else FEASIBILITY
+        if request.lazy or self._had_lazy_rows or tolerance < model.Params.FeasibilityTol:
+            model.reset()  # or Gurobi returns its last answer without testing it again
+        self._had_lazy_rows = request.lazy is not None
         model.Params.FeasibilityTol = model.Params.IntFeasTol = tolerance
         model.Params.MIPGap = request.gap
         model.Params.TimeLimit = request.seconds

@@ -80,7 +80,12 @@ class Highs:
                 request, precise=precise, presolve=presolve and request.presolve, seconds=left
             )
             self._run(again, live, stop)
-        return self._answer(request.is_mip)
+        answer = self._answer(request.is_mip)
+        if answer.outcome == "optimal" and request.is_mip:
+            # If all costs are multiples of one number, its bound can stay one such step too low.
+            proved = answer.objective - request.gap * abs(answer.objective)
+            answer.bound = max(answer.bound, proved)
+        return answer
 
     def _run(self, request: Request, live: Answer, stop: list[bool]) -> None:
         highs = self._highs

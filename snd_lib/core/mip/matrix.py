@@ -7,7 +7,7 @@ import numpy as np
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.mip.backend import Ints
-from snd_lib.core.tolerances import NOISE
+from snd_lib.core.tolerances import FEASIBILITY, NOISE
 
 
 class Triplets(NamedTuple):
@@ -43,3 +43,30 @@ class Matrix:
         np.maximum.at(largest_term, row, abs(value) * sizes[column] * (values[column] != 0))
         miss = np.maximum(np.array(self.row_lower) - activity, activity - np.array(self.row_upper))
         return bool((miss <= NOISE * largest_term).all())
+
+    def may_have_slivers(self) -> bool:
+        """Whether a solution might miss a row by a sliver, as three loads of 6.666667 miss 20.
+
+        That takes numbers with many digits: a bound, or the ratio of two numbers in a row.
+        """
+        row, _, value = self.entries()
+        rows = np.concatenate([row, *[np.arange(len(self.row_lower))] * 2])
+        numbers = abs(np.concatenate([value, self.row_lower, self.row_upper]))
+        kept = (numbers > 0) & np.isfinite(numbers)
+        rows, numbers, largest = rows[kept], numbers[kept], np.zeros(len(self.row_lower))
+        np.maximum.at(largest, rows, numbers)
+        bounds = abs(np.concatenate([self.lower, self.upper]))
+        bounds = bounds[(bounds > 0) & np.isfinite(bounds)]
+        ratios = np.concatenate([numbers / largest[rows], np.minimum(bounds, 1 / bounds)])
+        return not _are_simple(np.unique(ratios))
+
+
+def _are_simple(ratios: Floats) -> bool:
+    """Whether each ratio has a small denominator, by Euclid's algorithm."""
+    divisor, rest = np.ones(len(ratios)), ratios
+    while (left := rest > NOISE / 100).any():
+        if (rest[left] < 10 * FEASIBILITY).any():
+            return False
+        divisor, rest = rest[left], divisor[left] % rest[left]
+        rest = np.minimum(rest, divisor - rest)
+    return True

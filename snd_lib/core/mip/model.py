@@ -232,14 +232,15 @@ class Model:
                 self.write(folder / "infeasible.mps")
         if answer.outcome != "optimal" or not request.is_mip or request.precise or request.lazy:
             return answer
-        if (sound := self._without_slivers(answer, request, run)) or run.over:
-            return sound or answer
+        if sound := self._without_slivers(answer, request, run):
+            return sound
         self._precise, left = True, max(0, deadline - run.seconds)
-        with suppress(SolverError):
-            again = self._answer(replace(request, precise=True, seconds=left), run, relax)
-            if again.outcome != "stopped":
-                return again
-        return answer
+        again = Answer()
+        if not run.over:
+            with suppress(SolverError):
+                again = self._answer(replace(request, precise=True, seconds=left), run, relax)
+        # The first bound holds, but its solution does not.
+        return again if again.outcome != "stopped" else replace(again, bound=answer.bound)
 
     def _without_slivers(self, answer: Answer, request: Request, run: Run) -> Answer | None:
         """None if the answer needs the solver's tolerance, as a load of 20.000001 in one truck."""
@@ -261,6 +262,9 @@ class Model:
         self, request: Request, run: Run, relax: bool, whole_values: Floats | None = None
     ) -> Answer:
         solver = resolve(run.options.solver, lazy=request.lazy is not None)
+        if request.is_mip and solver == "highs" and not request.precise:
+            # Its presolve can cut off the optimum where a row is missed by less than its tolerance.
+            request = replace(request, precise=self._matrix.may_have_slivers())
         known = self._link if self._link and self._link.solver == solver else None
         link = known or Link(solver, self._matrix)
         self._link = None  # a failed or abandoned call leaves the solver's copy unusable

@@ -130,9 +130,6 @@ def steps(problem: WindowProblem, bounds: Bounds[WindowPlan]) -> Iterator[Step[W
                 depot, conflict = days[0].day.depot, _conflict(problem, routes)
                 rows = [total(days[n].unused([depot, *own, depot]) for n, own in conflict) >= 1]
             bounds = bounds.tightened(plan=plan)
-        if point.outcome == "optimal" and not run.options.gap:
-            # HiGHS may prove an optimum and yet leave its bound up to one step of cost below it.
-            bounds = bounds.tightened(point.objective)
         yield Step(round, run.seconds, bounds := bounds.tightened(point.bound))
         if not rows:
             return
