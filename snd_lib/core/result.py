@@ -83,6 +83,8 @@ class Result(Generic[InstanceT, PlanT]):
         tables = {"costs": costs, **self.plan.tables(self.instance)}
         require_choice("table", name, ["history", *tables])
         calendar = getattr(self.instance, "calendar", None)
+        if not tables[name]:
+            return pd.DataFrame(columns=getattr(self.plan, "columns_if_empty", {}).get(name))
         return pd.DataFrame(dated(tables[name], calendar.text) if calendar else tables[name])
 
     def summary(self) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from snd_lib.network.instance import Instance
 from snd_lib.network.plan import Plan
@@ -17,6 +17,9 @@ class HedgedPlan(Plan):
     """
 
     scenarios: Sequence[Sequence[float]] = ()
+    columns_if_empty: ClassVar = {
+        "scenarios": ["scenario", "dispatch", "from", "to", "commodities", "delta", "delay"]
+    }
 
     def __post_init__(self) -> None:
         super().__post_init__()
