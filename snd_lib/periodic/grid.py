@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import TooLargeError
+from snd_lib.core.numbers import exact
 from snd_lib.core.tolerances import NOISE
 from snd_lib.periodic.check import SMALL_LOAD
 from snd_lib.periodic.instance import PeriodicInstance
@@ -35,7 +36,7 @@ class Grid:
     def __init__(self, instance: PeriodicInstance) -> None:
         self.instance = instance
         self.unit = 2.0 ** math.floor(math.log2(instance.truckload / TRUCKLOAD))  # loses no digit
-        self.capacity = min(instance.truck_capacity, MOST_ROOM * instance.truckload) / self.unit
+        self.capacity = self._measured(min(instance.truck_capacity, MOST_ROOM * instance.truckload))
         self.small_load = SMALL_LOAD * instance.truckload / self.unit
         self.hubs, self.days = len(instance.nodes), instance.periods
         self._hub = {hub.id: n for n, hub in enumerate(instance.nodes)}
@@ -65,7 +66,7 @@ class Grid:
         rates = [cost for _, _, cost in express] + [hub.holding_cost for hub, _ in nights]
         self.unit_cost: Floats = np.array([0] * len(trucks) + rates, dtype=float) * self.unit
         self.storage = {
-            leg: hub.storage_capacity / self.unit
+            leg: self._measured(hub.storage_capacity)
             for leg, (hub, _) in zip(self.nights, nights, strict=True)
             if hub.storage_capacity is not None
         }
@@ -73,7 +74,7 @@ class Grid:
         self.source = np.array([self.node(k.origin, k.release) for k in shipments])
         self.sink = np.array([self.node(k.destination, k.due) for k in shipments])
         self.probability = np.array([probability for probability, _ in instance.weeks])
-        self.quantity = np.array([[*q.values()] for _, q in instance.weeks]) / self.unit
+        self.quantity = np.array([[*map(self._measured, q.values())] for _, q in instance.weeks])
         self._rides_of: dict[Path, tuple[Ride, ...]] = {}
 
     def node(self, hub: str, day: int) -> int:
@@ -170,6 +171,10 @@ class Grid:
             {service: round(count) for service, count in self.by_service(trucks).items()},
             [self.routes(week) for week in flows],
         )
+
+    def _measured(self, quantity: float) -> float:
+        """In the grid's unit, and without float noise, which can mislead HiGHS's presolve."""
+        return float(exact(quantity)) / self.unit
 
     def _by_node(self, end: Index) -> list[Index]:
         sizes = np.bincount(end, minlength=self.hubs * self.days)
