@@ -58,6 +58,23 @@ def test_format_version_1_keeps_opening():
     assert stored.objective == pytest.approx(snd.solve(stored.instance, gap=0).objective)
 
 
+@pytest.mark.parametrize(
+    ("name", "cost", "fault"),
+    [
+        ("noise", 200, "the plan costs 100"),
+        ("sliver", 800, "hold 20, not 20.000001"),
+        ("small-costs", 9e-7, "the plan costs 1.4e-06"),
+    ],
+)
+def test_a_wrong_result_of_version_0_1_0_opens_with_a_warning(name, cost, fault, tmp_path):
+    with pytest.warns(snd.InputWarning, match=fault):
+        stored = snd.load(STORED / "wrong-results-1" / f"{name}.json")
+    assert (stored.objective, fault in stored.summary()) == (pytest.approx(cost), True)
+    snd.save(stored, tmp_path / "copy.json")
+    with pytest.warns(snd.InputWarning, match=fault):
+        assert snd.load(tmp_path / "copy.json").note == stored.note
+
+
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, result, monkeypatch):
     path = tmp_path / "r.json"
     snd.save(replace(result, note="old"), path)

@@ -5,11 +5,12 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
 from snd_lib.core.calendar import Calendar
-from snd_lib.core.errors import InputError, SndError
+from snd_lib.core.errors import InputError, InputWarning, SndError
 from snd_lib.core.numbers import number
 from snd_lib.core.outputs.guard import Format, write_file
 from snd_lib.core.outputs.ownership import unless_checksum_holds, with_checksum
@@ -23,6 +24,7 @@ from snd_lib.files.table import listed
 from snd_lib.files.tabular import require_no_table
 
 FORMAT_VERSION = 1
+FAILED_CHECK = "This result is from version 0.1.0, and its status and cost cannot be trusted."
 _REPORTED = (
     "format_version status objective bound gap seconds method solver plan costs settings note"
 )
@@ -66,12 +68,24 @@ def result_content(result: Result[Any, Any]) -> bytes:
 
 
 def load(path: str | Path) -> Result[Any, Any]:
-    """Read what `save` or `--out` wrote. The plan is checked again on the way in."""
+    """Read what `save` or `--out` wrote. The plan is checked again on the way in.
+
+    A result of version 0.1.0 may fail today's stricter check. It opens with a warning and a note.
+    """
     path = Path(path).expanduser()
-    return _result(path, _document(path))
+    text = read_text(path, MOST_RESULT_BYTES)
+    result, fault = _result(path, document := _document(path, text))
+    if not fault:
+        return result
+    if not (_is_saved_by_first_release(document, text) or FAILED_CHECK in str(result.note)):
+        raise InputError(f"{path}: {fault} Was the file edited? Solve the instance again.")
+    note = f"{FAILED_CHECK} {fault} Solve the instance again."
+    warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
+    return replace(result, note=f"{note} {result.note.removeprefix(note).strip()}".strip())
 
 
-def _result(path: Path, document: dict[str, Any]) -> Result[Any, Any]:
+def _result(path: Path, document: dict[str, Any]) -> tuple[Result[Any, Any], str]:
+    """The result, and the first fault that the checker finds in it, or else ""."""
     if "instance" not in document:
         raise InputError(f"{path}: it does not hold its instance. Write it with --out or save().")
     with _well_formed(path):
@@ -100,13 +114,12 @@ def _result(path: Path, document: dict[str, Any]) -> Result[Any, Any]:
                 k: math.nan if v is None else v for k, v in document.get("estimates", {}).items()
             },
         )
-    if claim.plan is not None and (faults := audit(result.instance, claim).violations):
-        raise InputError(f"{path}: {faults[0]} Was the file edited? Solve the instance again.")
-    return result
+    faults = () if claim.plan is None else audit(result.instance, claim).violations
+    return result, faults[0] if faults else ""
 
 
 def read_claim(path: Path, calendar: Calendar | None = None) -> Claim:
-    document = _document(path)
+    document = _document(path, read_text(path, MOST_RESULT_BYTES))
     with _well_formed(path):
         return parse_claim(document, calendar)
 
@@ -119,15 +132,23 @@ def _has_layout(text: str) -> bool:
     """What `--json` prints, or a sound result as `save` wrote it before it added a checksum."""
     try:
         document = json.loads(text)
-        fields = " ".join(field for field in document if field != "estimates")
-        if fields == _REPORTED:
+        if _fields(document) == _REPORTED:
             return text == json.dumps(document) + "\n"
-        if fields != f"{_REPORTED} history instance" or text != _indented(document):
-            return False
         with warnings.catch_warnings(action="ignore"):
-            return _result(Path(), document) is not None
+            return _is_saved_by_first_release(document, text) and not _result(Path(), document)[1]
     except (RecursionError, SndError, TypeError, ValueError):
         return False
+
+
+def _is_saved_by_first_release(document: dict[str, Any], text: str) -> bool:
+    """By its fields, which include no checksum, and by their layout."""
+    saved = json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+    has_fields = _fields(document) == f"{_REPORTED} history instance"
+    return has_fields and text.replace("\r\n", "\n") == saved
+
+
+def _fields(document: dict[str, Any]) -> str:
+    return " ".join(field for field in document if field != "estimates")
 
 
 RESULT = Format(
@@ -139,9 +160,9 @@ RESULT = Format(
 )
 
 
-def _document(path: Path) -> dict[str, Any]:
+def _document(path: Path, text: str) -> dict[str, Any]:
     try:
-        document = json.loads(read_text(path, MOST_RESULT_BYTES))
+        document = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). "
