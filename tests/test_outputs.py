@@ -285,6 +285,7 @@ def test_running_again_replaces_the_earlier_outputs(run):
 
 
 @pytest.mark.parametrize("stored", STORED_RESULTS, ids=lambda path: path.stem)
+@pytest.mark.filterwarnings("ignore:.*A copy is kept")
 def test_every_familys_outputs_are_known_again_on_another_computer(stored, cache_folder):
     result = snd.load(stored)
     shutil.copy(stored, "result.json")
@@ -305,7 +306,8 @@ def test_every_familys_outputs_are_known_again_on_another_computer(stored, cache
 def test_what_the_first_release_wrote_is_replaced(run):
     copy_case(RELEASED)
     outs = "--out result.json --out plan.xlsx --out plan.csv --out plan.html"
-    assert run(f"solve example:one-day-uncertain --quiet {outs}")[::2] == (0, "")
+    code, _, err = run(f"solve example:one-day-uncertain --quiet {outs}")
+    assert (code, err.count("\n"), "plan.csv: it looks like an earlier" in err) == (0, 1, True)
     assert run("export result.json --out tables")[0] == 0
     simulate = "simulate example:one-day-uncertain result.json --scenarios 2"
     assert run(f"{simulate} --out scenarios.csv")[0] == 0
@@ -314,6 +316,37 @@ def test_what_the_first_release_wrote_is_replaced(run):
     for path in Path("models").iterdir():
         knapsack().write(path)
         assert "snd_lib model" in path.read_text()
+
+
+def test_a_csv_file_that_only_looks_like_an_export_is_not_lost(run):
+    solved().table("routes").head(2).to_csv("mine.csv", index=False, lineterminator="\n")
+    before = Path("mine.csv").read_bytes()
+    code, _, err = run(f"{SOLVE} --out mine.csv")
+    assert (code, Path(re.search(r"kept as (.*)\.", err)[1]).read_bytes()) == (0, before)
+
+
+def test_a_moved_export_is_still_known(run):
+    snd.export(solved(), "week1/plan.csv")
+    Path("week1").rename("week01")
+    assert run(f"{SOLVE} --out week01/plan.csv")[::2] == (0, "")
+
+
+def test_slips_in_a_name_are_caught(run, refused, capsys):
+    snd.write(solved().instance, "network.xlsx")
+    assert "is an input" in refused("solve network.xlsx --out network.xlsx")
+    assert "not a .xslx file" in refused(f"{SOLVE} --out plan.xslx")
+    assert "is not a result" in refused("export network.xlsx --out plan.html")
+    with pytest.raises(SystemExit, match="2"):
+        run(f"{SOLVE} --out results/")
+    assert "names a folder" in capsys.readouterr().err
+    with pytest.raises(snd.InputError, match="use write"):
+        snd.save(solved().instance, "instance.json")
+
+
+def test_tables_of_another_result_in_the_folder_are_named():
+    snd.export(solved(), "24.12.2026")
+    with pytest.warns(snd.OutputWarning, match="another result: dispatches.csv, routes.csv"):
+        snd.export(snd.load(TESTS / "stored" / "periodic-result-1.json"), "24.12.2026")
 
 
 TEXT_EDITS = {
@@ -365,6 +398,10 @@ WORKBOOK_EDITS = {
     "comment": lambda sheet: setattr(sheet["A2"], "comment", Comment("Late?", "Ann")),
     "colour": lambda sheet: setattr(sheet["A2"], "fill", PatternFill("solid", "FFFF00")),
     "chart": lambda sheet: sheet.add_chart(BarChart()),
+    "page header": lambda sheet: setattr(sheet.oddHeader.center, "text", "Approved by Ann"),
+    "hidden column": lambda sheet: setattr(sheet.column_dimensions["B"], "hidden", True),
+    "tab colour": lambda sheet: setattr(sheet.sheet_properties, "tabColor", "FF0000"),
+    "number format": lambda sheet: setattr(sheet["D2"], "number_format", "0.00"),
 }
 
 
@@ -656,7 +693,8 @@ def test_what_the_first_release_left_in_a_book_is_replaced_later(run, pages, mon
     pages.append("same.html")
     files = documents.files
     monkeypatch.setattr(documents, "files", lambda report: files(report) | {"runs.csv": b"new"})
-    assert run(BOOK)[::2] == (0, "")
+    code, _, err = run(BOOK)
+    assert (code, err.count("\n"), "A copy is kept" in err) == (0, 1, True)
     assert Path("site/tables/runs.csv").read_text() == "new"
 
 

@@ -98,7 +98,7 @@ def test_scip_completes_a_partial_start(heuristics):
 
 @pytest.fixture
 def environments(monkeypatch):
-    """Each Gurobi environment that is opened, with the thread that did so and whether it is open."""
+    """Each Gurobi environment that is opened, with its thread and whether it is open."""
     import gurobipy as gp
 
     opened = []

@@ -1,7 +1,6 @@
 """`snd robust`, `snd stochastic` and `snd simulate`: uncertain travel times."""
 
 import argparse
-from pathlib import Path
 
 from snd_lib import travel_times
 from snd_lib.cli.check import add_instance_and_result, read_both
@@ -11,6 +10,7 @@ from snd_lib.cli.shared import (
     add_holding_flag,
     add_solving_flags,
     deliver,
+    file_name,
     named_in_errors,
     solving_options,
     writes,
@@ -50,7 +50,7 @@ def register(commands: Commands) -> None:
     simulate.add_argument("--scenarios", type=int, default=1000, metavar="N")
     simulate.add_argument("--seed", type=int, default=0)
     simulate.add_argument("--budget", type=float, metavar="G", help="also find the worst case")
-    simulate.add_argument("--out", type=Path, metavar="FILE", help="save each scenario as CSV")
+    simulate.add_argument("--out", type=file_name, metavar="FILE", help="save each scenario as CSV")
     simulate.set_defaults(command=_simulate)
 
 

@@ -2,9 +2,10 @@
 
 import argparse
 import json
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import wraps
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from snd_lib.core.errors import IncompleteError, InputError, OutputWarning
 from snd_lib.core.options import DEFAULT_GAP, SOLVERS
-from snd_lib.core.outputs.guard import Outputs
+from snd_lib.core.outputs.guard import Outputs, note_input
 from snd_lib.core.outputs.signals import interrupts_deferred
 from snd_lib.core.result import Result
 from snd_lib.exports.export import FORMATS, export_content
@@ -44,7 +45,7 @@ def add_solving_flags(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, help="threads the solver may use")
     add(
         "--out",
-        type=Path,
+        type=file_name,
         action="append",
         default=[],
         metavar="FILE",
@@ -52,6 +53,13 @@ def add_solving_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--json", action="store_true", help="print one JSON object instead of a summary")
     add("--quiet", action="store_true", help="no progress on standard error")
+
+
+def file_name(text: str) -> Path:
+    """`Path` would drop the last slash of `results/`, and so make a file of it."""
+    if text.endswith(("/", os.sep)):
+        raise argparse.ArgumentTypeError(f"{text} names a folder. Give the name of a file in it.")
+    return Path(text)
 
 
 def given_flags(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -65,6 +73,10 @@ def writes(command: Command) -> Command:
     def guarded(arguments: argparse.Namespace) -> int:
         with Outputs().protecting_inputs() as arguments.outputs, warnings.catch_warnings():
             warnings.simplefilter("always", OutputWarning)
+            for name in given_flags(arguments, ("path", "result")).values():  # before they are read
+                with suppress(OSError, RuntimeError, ValueError):
+                    if (path := Path(name).expanduser()).is_file():
+                        note_input(Path(name), path.stat())
             return command(arguments)
 
     return guarded

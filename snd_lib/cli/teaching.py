@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from snd_lib.cli.shared import Commands, writes
+from snd_lib.cli.shared import Commands, file_name, writes
 from snd_lib.core.numbers import counted, number, whole_number
 from snd_lib.core.outputs.guard import Format
 from snd_lib.files.csv_table import csv_text, for_spreadsheets
@@ -39,7 +39,13 @@ def register(commands: Commands) -> None:
     grade.set_defaults(command=_grade)
     add = grade.add_argument
     add("folder", type=Path, metavar="DIR", help="the notebooks, in any subfolders")
-    add("--out", type=Path, default=Path("grades.csv"), metavar="FILE", help="default %(default)s")
+    add(
+        "--out",
+        type=file_name,
+        default=Path("grades.csv"),
+        metavar="FILE",
+        help="default %(default)s",
+    )
     add("--timeout", type=float, default=300, metavar="SECONDS", help="each (default %(default)s)")
     add("--jobs", type=int, default=2, help="notebooks at a time (default %(default)s)")
 

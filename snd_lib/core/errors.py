@@ -1,5 +1,7 @@
 """The errors the kit raises on purpose. Each message names a cause and a remedy."""
 
+import inspect
+import warnings
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
@@ -48,7 +50,7 @@ class InputWarning(UserWarning):
 
 
 class OutputWarning(UserWarning):
-    """An output could not be written under its own name, and was saved under another."""
+    """An output was saved under another name, or something else about its place needs a look."""
 
 
 class InterruptWarning(UserWarning):
@@ -91,3 +93,11 @@ def _home(value: object) -> str:
 
 def unknown(what: str, id: str, known: Collection[str]) -> str:
     return f"there is no {what} '{id}'.{did_you_mean(id, known) or ' Add it, or correct the name.'}"
+
+
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """Give a warning that points to the user's own line, however deep in the kit it arises."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith(("snd_lib.", "contextlib")):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

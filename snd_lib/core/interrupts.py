@@ -4,17 +4,15 @@ A single solve keeps its best plan and warns. A loop of solves must not go on, s
 a plan that was cut short for the answer.
 """
 
-import inspect
 import signal
 import sys
 import threading
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from snd_lib.core.errors import InterruptWarning
+from snd_lib.core.errors import InterruptWarning, warn_caller
 
 REPEAT_SECONDS = 10.0  # `timeout` and some schedulers send SIGTERM twice in a row
 
@@ -63,7 +61,7 @@ def report_interrupt(message: str) -> None:
     if must_stop():
         raise KeyboardInterrupt
     _interrupted_cell = _running_cell()
-    warnings.warn(message, InterruptWarning, stacklevel=_first_caller_outside())
+    warn_caller(message, InterruptWarning)
 
 
 @contextmanager
@@ -92,11 +90,3 @@ def _running_cell() -> str | None:
     ipython = sys.modules.get("IPython")
     request = getattr(ipython.get_ipython(), "parent_header", None) if ipython else None
     return (request or {}).get("header", {}).get("msg_id")  # type: ignore[no-any-return]
-
-
-def _first_caller_outside() -> int:
-    """The stack level at which a warning points to the user's own line."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(("snd_lib.", "contextlib")):
-        level, frame = level + 1, frame.f_back
-    return level

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from snd_lib.core.errors import InputError
+from snd_lib.core.errors import InputError, OutputWarning, warn_caller
+from snd_lib.core.outputs.endings import KNOWN_ENDINGS
 from snd_lib.core.outputs.guard import FOLDER, Format, Outputs
 from snd_lib.core.outputs.ownership import unless_checksum_holds, with_checksum
 from snd_lib.core.outputs.signals import interrupts_deferred
@@ -43,7 +44,7 @@ def export(result: Result[Any, Any], path: str | Path) -> None:
 
 def add_export(outputs: Outputs, result: Result[Any, Any], path: Path) -> Callable[[], Path]:
     """Add an export's files to `outputs`. Returns a function that writes them."""
-    if path.suffix and not _is_folder(path):
+    if path.suffix.casefold() in KNOWN_ENDINGS and not _is_folder(path):
         if (format := FORMATS.get(path.suffix.casefold())) is None:
             raise InputError(f"{path}: give a name ending in {', '.join(SUFFIXES)}, or a folder.")
         outputs.add(path, format)
@@ -57,6 +58,10 @@ def add_export(outputs: Outputs, result: Result[Any, Any], path: Path) -> Callab
     def write_tables() -> Path:
         for file, rows in tables.items():
             outputs.write(file, _csv(rows))
+        others = {file.stem for file in path.expanduser().glob("*.csv")} - {f.stem for f in tables}
+        if earlier := sorted(f"{name}.csv" for name in others if layouts.is_table_name(name)):
+            message = f"{path}: these tables belong to another result: {', '.join(earlier)}."
+            warn_caller(message, OutputWarning)
         return path
 
     return write_tables

@@ -55,12 +55,32 @@ def _additions(book: Any) -> Iterator[str]:
         rules = sheet.conditional_formatting or sheet.data_validations.dataValidation
         if rules or sheet.merged_cells.ranges or sheet.auto_filter.ref or sheet.defined_names:
             yield f"a rule, a filter, a name or a merged cell in the sheet '{sheet.title}'"
+        if _is_rearranged(sheet):
+            yield f"a header, a colour, protection or a hidden part in the sheet '{sheet.title}'"
         for cell in _cells(sheet):
             place = f"cell {cell.coordinate} of the sheet '{sheet.title}'"
             if cell.comment or cell.hyperlink or cell.data_type == "f":
                 yield f"a comment, a link or a formula in {place}"
-            if cell.has_style and _is_highlighted(cell):
+            if cell.has_style and (_is_highlighted(cell) or _has_number_format(cell)):
                 yield f"formatting in {place}"
+
+
+def _is_rearranged(sheet: Any) -> bool:
+    lines = (*sheet.column_dimensions.values(), *sheet.row_dimensions.values())
+    # LibreOffice adds these when it saves: the sheet's name above, and the page number below.
+    margins = (sheet.oddHeader, sheet.oddFooter)
+    texts = (part.text for m in margins for part in (m.left, m.center, m.right) if part.text)
+    return bool(
+        any(line.hidden or line.fill.fill_type for line in lines)
+        or any("&A" not in text and "&P" not in text for text in texts)
+        or sheet.sheet_state != "visible"
+        or sheet.sheet_properties.tabColor
+        or sheet.protection.sheet
+    )
+
+
+def _has_number_format(cell: Any) -> bool:
+    return isinstance(cell.value, int | float) and cell.number_format.casefold() != "general"
 
 
 def _is_highlighted(cell: Any) -> bool:

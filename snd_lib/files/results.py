@@ -3,6 +3,7 @@
 import json
 import math
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from snd_lib.core.calendar import Calendar
-from snd_lib.core.errors import InputError, InputWarning, SndError
+from snd_lib.core.errors import InputError, InputWarning, SndError, require_kind, warn_caller
 from snd_lib.core.numbers import number
 from snd_lib.core.outputs.guard import Format, write_file
 from snd_lib.core.outputs.ownership import unless_checksum_holds, with_checksum
@@ -55,6 +56,7 @@ def save(result: Result[Any, Any], path: str | Path) -> None:
     Only an empty file, or an earlier result that nobody has changed, is replaced. If that is
     locked, the new result is saved beside it with a warning.
     """
+    require_kind(result, Result, "Give what solve returns. For an instance, use write.")
     write_file(Path(path), RESULT, result_content(result))
 
 
@@ -73,14 +75,14 @@ def load(path: str | Path) -> Result[Any, Any]:
     A result of version 0.1.0 may fail today's stricter check. It opens with a warning and a note.
     """
     path = Path(path).expanduser()
-    text = read_text(path, MOST_RESULT_BYTES)
+    text = _text(path)
     result, fault = _result(path, document := _document(path, text))
     if not fault:
         return result
     if not (_is_saved_by_first_release(document, text) or FAILED_CHECK in str(result.note)):
         raise InputError(f"{path}: {fault} Was the file edited? Solve the instance again.")
     note = f"{FAILED_CHECK} {fault} Solve the instance again."
-    warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
+    warn_caller(f"{path}: {note}", InputWarning)
     return replace(result, note=f"{note} {result.note.removeprefix(note).strip()}".strip())
 
 
@@ -119,7 +121,7 @@ def _result(path: Path, document: dict[str, Any]) -> tuple[Result[Any, Any], str
 
 
 def read_claim(path: Path, calendar: Calendar | None = None) -> Claim:
-    document = _document(path, read_text(path, MOST_RESULT_BYTES))
+    document = _document(path, _text(path))
     with _well_formed(path):
         return parse_claim(document, calendar)
 
@@ -158,6 +160,12 @@ RESULT = Format(
     unless_checksum_holds("result", _has_layout),
     require_no_table,
 )
+
+
+def _text(path: Path) -> str:
+    if path.suffix.casefold() == ".xlsx" and zipfile.is_zipfile(path):
+        raise InputError(f"{path}: a workbook is not a result. Give a JSON file from --out.")
+    return read_text(path, MOST_RESULT_BYTES)
 
 
 def _document(path: Path, text: str) -> dict[str, Any]:

@@ -13,5 +13,6 @@ _FORMATS = {
     "webm",
     "archives": "zip gz tgz bz2 xz zst tar 7z rar whl",
     "programs": "py pyc ipynb jl js css sh bat cmd ps1 cpp java exe dll",
+    "slips of the keyboard": "xslx xlxs xlx xsl xsls xlsz xlsc cvs scv csc htlm hmtl",
 }
 KNOWN_ENDINGS = frozenset(f".{word}" for words in _FORMATS.values() for word in words.split())

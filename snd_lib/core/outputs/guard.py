@@ -3,7 +3,6 @@
 import os
 import stat
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -12,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Literal, NoReturn
 
-from snd_lib.core.errors import InputError, OutputWarning
+from snd_lib.core.errors import InputError, OutputWarning, warn_caller
 from snd_lib.core.outputs import atomic
 from snd_lib.core.outputs.endings import KNOWN_ENDINGS
 from snd_lib.core.outputs.ownership import Objection, checksum
@@ -244,18 +243,22 @@ def _require_shape(target: _Target) -> None:
         return
     if shape == "new folder":
         try:
-            used = not place.is_dir() or any(place.iterdir())
+            held = min((p.name for p in place.iterdir()), default="") if place.is_dir() else ""
         except OSError as error:
             _cannot_write(path, error)
-        if used:
-            raise InputError(f"{path}: it exists and is not an empty folder. Choose a new name.")
+        if held or not place.is_dir():
+            holds = f" (it holds {held})" if held else ""
+            raise InputError(
+                f"{path}: it exists and is not an empty folder{holds}. Choose a new name."
+            )
         if place == Path.cwd():
             raise InputError(f"{path}: this is the current folder. Name a new one inside it.")
     elif shape == "folder":
         if not place.is_dir():
             raise InputError(f"{path}: it exists and is not a folder. Choose another name.")
     elif not place.is_file():
-        raise InputError(f"{path}: this is not an ordinary file. Give the name of a file.")
+        kind = "a folder" if place.is_dir() else "not an ordinary file"
+        raise InputError(f"{path}: this is {kind}. Give the name of a file.")
 
 
 def _require_ending(target: _Target) -> None:
@@ -326,7 +329,7 @@ def _put_elsewhere(target: _Target, put: Callable[[Path], None]) -> Path | None:
 
 def _told(target: _Target, warning: str) -> Path:
     if warning:
-        warnings.warn(warning, OutputWarning, stacklevel=3)
+        warn_caller(warning, OutputWarning)
     return target.path
 
 

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from snd_lib.core.errors import OutputWarning, warn_caller
 from snd_lib.core.outputs.atomic import put_file
 
 CHANGED = "it has been changed since the kit wrote it"
@@ -48,19 +49,34 @@ def unless_checksum_holds(name: str, has_layout: Callable[[str], bool]) -> Objec
 
 def remember(name: str, path: Path, content: bytes) -> None:
     with suppress(OSError):  # without a cache, the layout decides
-        put_file(_note(name, path), checksum(content).encode())
+        for fact in (path, checksum(content)):
+            put_file(_note(name, fact), b"")
 
 
 def unless_remembered(name: str, has_layout: Callable[[str], bool]) -> Objection:
-    """The objection to replacing a file, unless it is as `remember` saw it."""
+    """The objection to replacing a file, unless `remember` has seen its content.
+
+    If it has not seen the path either, the layout decides. That proves little, so a copy is kept.
+    """
 
     def objection(path: Path, content: bytes) -> str:
-        try:
-            return "" if _note(name, path).read_bytes() == checksum(content).encode() else CHANGED
-        except OSError:
-            return _unless_layout_fits(name, has_layout, content)
+        with suppress(OSError):
+            if _note(name, checksum(content)).exists():
+                return ""
+            if _note(name, path).exists():
+                return CHANGED
+        if not (cause := _unless_layout_fits(name, has_layout, content)):
+            _keep_a_copy(path, content)
+        return cause
 
     return objection
+
+
+def _keep_a_copy(path: Path, content: bytes) -> None:
+    with suppress(OSError):
+        put_file(copy := _cache() / "replaced" / checksum(content)[:8] / path.name, content)
+        doubt = "it looks like an earlier output, but may hold your changes"
+        warn_caller(f"{path}: {doubt}. A copy is kept as {copy}.", OutputWarning)
 
 
 def _unless_layout_fits(name: str, has_layout: Callable[[str], bool], content: bytes) -> str:
@@ -70,7 +86,11 @@ def _unless_layout_fits(name: str, has_layout: Callable[[str], bool], content: b
     return not_ours(f"a {name}")
 
 
-def _note(name: str, path: Path) -> Path:
+def _note(name: str, fact: Path | str) -> Path:
+    return _cache() / "written" / checksum(os.fsencode(f"{name} {fact}"))
+
+
+def _cache() -> Path:
     from platformdirs import user_cache_path
 
-    return user_cache_path("snd_lib") / "written" / checksum(os.fsencode(f"{name} {path}"))
+    return user_cache_path("snd_lib")
