@@ -200,3 +200,22 @@ def test_an_interrupt_stops_the_checker(monkeypatch, function):
     monkeypatch.setattr("snd_lib.core.mip.supervise._left_behind", [])
     with pytest.raises(KeyboardInterrupt):
         function(depot(), halves(9))
+
+
+@pytest.mark.parametrize("method", ["auto", "branch-and-bound"])
+@pytest.mark.parametrize(("most", "cost"), [(20 / 3, 100), (6.666667, 200), (6.6667, 200)])
+@pytest.mark.parametrize(("plans", "integer"), [(1, False), (2, True)])
+def test_a_sliver_in_an_uncertain_row_counts(method, most, cost, plans, integer):
+    problem = adaptability.TwoStage()
+    trucks = problem.first("trucks", integer=True)
+    problem.add(20 * trucks >= 3 * problem.uncertain("load", 0, most))
+    problem.minimise(100 * trucks + problem.second("spare", integer=integer))
+    result = adaptability.solve(problem, plans, method)
+    assert (result.status, result.objective) == ("optimal", cost)
+
+
+def test_the_published_search_has_a_plan_when_it_is_cut_off():
+    problem = adaptability.random_paths(10)
+    result = adaptability.solve(problem, 3, "branch-and-bound", time_limit=0)
+    assert (result.status, len(result.plan.plans)) == ("time_limit", 3)
+    assert adaptability.check(problem, result.plan).total == pytest.approx(result.objective)

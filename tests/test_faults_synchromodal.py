@@ -233,3 +233,15 @@ def test_an_interrupted_lever_keeps_no_picture(monkeypatch):
     for _ in range(2):
         with pytest.raises(KeyboardInterrupt):
             levers.view()
+
+
+@pytest.mark.parametrize("method", ["cells", "mip"])
+@pytest.mark.parametrize("start", [0, 1_700_000_000])
+def test_a_second_late_is_late_on_a_clock_of_unix_seconds(method, start):
+    instance = synchromodal.Hinterland(
+        arcs=[synchromodal.Connection("A", "B", barge_time=3601, truck_time=1000, truck_cost=100)],
+        commodities=[synchromodal.Order("a", "A", "B", 1, release=start, due=start + 3600)],
+        barges=[synchromodal.Barge("x", "A", 10)],
+    )
+    result = synchromodal.solve(instance, method, gap=0)
+    assert (result.status, result.objective) == ("optimal", 100)

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -124,6 +125,13 @@ class Search:
             self._step("No node is left that is worth solving."), menu=best.plan if best else None
         )
 
+    @cached_property
+    def _is_finite(self) -> bool:
+        """Whether the tree ends without a tolerance: with one plan, or finitely many costs."""
+        variables = self.problem.instance.variables.values()
+        whole = all(v.kind == "integer" for v in variables if v.stage != "uncertain")
+        return len(self.root) == 1 or (whole and not self.problem.uncertain_cost)
+
     @property
     def _cutoff(self) -> float:
         return cutoff(self.bounds, self.run)
@@ -166,7 +174,8 @@ class Search:
         """If only costs are uncertain, any plans are feasible. Otherwise they must nearly be."""
         problem, θ = self.problem, node.twig.bound
         miss = separate(problem, plans, θ, self.run)
-        feasible = problem.count == 1 or miss.size <= problem.instance.tolerance / 2
+        allowed = NONE if self._is_finite else problem.instance.tolerance / 2
+        feasible = problem.count == 1 or miss.size <= allowed
         if self._is_known(node, miss.scenario):  # branching would give the same node again
             miss, feasible = miss._replace(size=0), True
         cost = θ + miss.size * problem.cost_scale(θ)

@@ -24,6 +24,7 @@ from snd_lib.core.steps import Bounds, Step
 METHODS = ("auto", "branch-and-bound", "heuristic")
 START_SHARE = 0.3  # of the time, for the heuristic in front of the search
 CHECK_SECONDS = 1.5  # for checking the first plan, even when time is up
+RESCUE_SECONDS = 2.0
 LARGE_MODEL = 400  # variables of the static problem, above which a quicker plan comes first
 
 
@@ -53,6 +54,7 @@ def solve(
         method=method,
         settings={"plans": work.count},
         fallback=Bounds(),
+        rescue=work.rescued,
         heuristic=method == "heuristic",
         tolerant=work.problem.count > 1,
     )
@@ -91,6 +93,15 @@ class _Work:
                 padded = replace(best, plan=best.plan.repeated(self.count))
                 step = replace(step, bounds=replace(step.bounds, best=padded))
             yield replace(step, iteration=iteration, seconds=self.run.seconds)
+
+    def rescued(self) -> Bounds[Menu]:
+        """The published search has no plan until its first leaf. The static problem gives one."""
+        if self.method == "branch-and-bound":
+            self.run = self.run.overtime(RESCUE_SECONDS)
+            with suppress(Stopped, Infeasible):
+                next((step for step in self._static() if step.bounds.best), None)
+        best = self.bounds.best
+        return Bounds(best=best and replace(best, plan=best.plan.repeated(self.count)))
 
     def _steps(self) -> Iterator[Step[Menu]]:
         if self.method == "heuristic":

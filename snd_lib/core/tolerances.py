@@ -8,6 +8,7 @@ import math
 NOISE = 1e-9  # loads, times or costs that differ by less are equal
 ROUNDING = 1e-7  # a bound this near to a cost proves it
 CONTRADICTION = 1e-5  # a bound this far above a checked plan is a fault, not rounding
+LAST_DIGIT = 1e-6  # NOISE of this share of a float is about its last digit
 # By how much a solver may miss a row of a scaled model: as a rule, and in a precise solve.
 FEASIBILITY, PRECISE_FEASIBILITY = 1e-6, 1e-9
 

@@ -14,11 +14,9 @@ from snd_lib.core.calendar import when
 from snd_lib.core.errors import SolverError, require_plan
 from snd_lib.core.numbers import exact, exact_time, plain, show
 from snd_lib.core.steps import Checked, PlanT
-from snd_lib.core.tolerances import at_most, vehicles_for
+from snd_lib.core.tolerances import LAST_DIGIT, at_most, vehicles_for
 from snd_lib.network.instance import Commodity, Instance, require_timed
 from snd_lib.network.plan import Leg, Plan
-
-LAST_DIGIT = 1e-6  # a float is exact only up to noise in this share of its value
 
 
 @dataclass(frozen=True, repr=False)

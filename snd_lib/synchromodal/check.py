@@ -44,7 +44,7 @@ def certify(instance: Hinterland, plan: HinterlandPlan) -> Checked[HinterlandPla
     size = min((arc.price for arc in instance.arcs if arc.price), default=0)
     if instance.late_penalty and (checked.costs["lateness"] or not size):
         times = (trip.depart.base + trip.duration(instance) for trip in plan.trips)
-        size = LATENESS_SIZE * instance.late_penalty * max(times, default=0)
+        size = LATENESS_SIZE * instance.late_penalty * instance.noise_scale(max(times, default=0))
     return replace(checked, size=size)
 
 
@@ -62,7 +62,7 @@ class _Audit:
         self.instance, self.plan = instance, plan
         self.orders = {k.id: k for k in instance.commodities}
         self.lateness: list[Rule] = []
-        self._least_size = max([instance.shortest_trip, *instance.widths.values()])
+        self._least_size = max(instance.widths.values(), default=0)
 
     def most(self, *rules: Rule, less: Rule | None = None) -> int | Fraction:
         """The largest value, over the set of releases, of the rules' sum minus `less`."""
@@ -81,7 +81,8 @@ class _Audit:
     def excess(self, *rules: Rule, over: Rule) -> float:
         """By how much the rules' sum can exceed `over`. It is 0 if that is only noise."""
         most = float(self.most(*rules, less=over))
-        size = max(self._least_size, *(abs(rule.base) for rule in (*rules, over)))
+        latest = max(abs(rule.base) for rule in (*rules, over))
+        size = max(self._least_size, self.instance.noise_scale(latest))
         return 0 if at_most(most, 0, size) else most
 
     def unknowns(self) -> Iterator[str]:
@@ -122,7 +123,7 @@ class _Audit:
                     yield f"The {trip} holds {barge.capacity} containers, not {loads[position]}."
                 if self.instance.sailings:
                     times = schedule[barge.id, trip.origin, trip.destination]
-                    if not _take(times, trip.depart, self.instance.shortest_trip):
+                    if not _take(times, trip.depart, self.instance):
                         yield f"The {trip} at {trip.depart} is not in the schedule, or is twice."
                     continue
                 if trip.origin != calls[-1]:  # (4.1)
@@ -154,7 +155,7 @@ class _Audit:
             trip = self.plan.trips[position]
             overdue = (*self._arrival(trip, served=False), Rule(-k.due))
             worst = float(self.most(*overdue))
-            worst = 0 if at_most(worst, 0, k.due) else worst
+            worst = 0 if at_most(worst, 0, self.instance.noise_scale(k.due)) else worst
             if self.instance.late_penalty is None:
                 if worst:  # (3.19)
                     yield f"Order '{k.id}' can arrive {show(worst)} after it is due at {k.due}."
@@ -190,10 +191,10 @@ class _Untimed(_Audit):
         return 0
 
 
-def _take(scheduled: list[float], depart: Rule, size: float) -> bool:
+def _take(scheduled: list[float], depart: Rule, instance: Hinterland) -> bool:
     """Whether the departure is one of these times, which is then removed from them."""
     for time in () if depart.slopes else scheduled:
-        if at_most(abs(time - depart.base), 0, max(time, size)):
+        if at_most(abs(time - depart.base), 0, instance.noise_scale(time)):
             scheduled.remove(time)
             return True
     return False

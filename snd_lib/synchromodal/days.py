@@ -93,11 +93,11 @@ def replay(
     trips = [
         Trip(*t[:3], Rule(plain(exact_time(at)))) for t, at in zip(plan.trips, times, strict=True)
     ]
-    size = max([instance.shortest_trip, *instance.widths.values()])
+    size = max(instance.widths.values(), default=0)
     waits = {
         t: plain(exact_time(at) - exact_time(was))
         for t, at, was in zip(trips, times, planned, strict=True)
-        if not at_most(at, was, size)
+        if instance.is_later(at, was, size)
     }
     return _settled(day, merged(day, trips, plan.lots), waits, missed, stranded)
 
@@ -130,11 +130,11 @@ def _diverted(
         k, now, own = orders[id], day.earliest[id], []
         for position in taken:
             trip = plan.trips[position]
-            if trip.barge and not at_most(now, trip.depart.base, day.shortest_trip):
+            if trip.barge and day.is_later(now, trip.depart.base):
                 missed[id] += quantity
                 roads = hauls(problem, trip.origin)[k.destination]
                 last = k.due + day.node(k.destination).service_time
-                timely = [road for road in roads if at_most(now + problem.time(road.ticks), last)]
+                timely = [r for r in roads if not day.is_later(now + problem.time(r.ticks), last)]
                 timely = timely or roads[:1]
                 stranded += [] if roads else [id]
                 for i, j in pairwise(timely[-1].stops if roads else ()):
@@ -172,7 +172,8 @@ def _settled(
         trips = [plan.trips[n] for n in taken]
         trucking += quantity * sum(day.arc(*t[1:3]).price for t in trips if t.barge is None)
         arrival = exact_time(trips[-1].depart.base) + exact_time(trips[-1].duration(day))
-        if not at_most(overdue := plain(arrival - exact_time(due[id])), 0, due[id]):
+        overdue = plain(arrival - exact_time(due[id]))
+        if not at_most(overdue, 0, day.noise_scale(due[id])):
             late[id] = max(late.get(id, 0), overdue)
             by_trip[taken[-1]] = max(by_trip.get(taken[-1], 0), overdue)
     late |= dict.fromkeys(stranded, math.inf)

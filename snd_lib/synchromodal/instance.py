@@ -8,7 +8,7 @@ from operator import attrgetter
 from snd_lib.core.calendar import Calendar
 from snd_lib.core.errors import InputError, require_kind
 from snd_lib.core.numbers import counted, fraction, plain, whole_number
-from snd_lib.core.tolerances import at_most
+from snd_lib.core.tolerances import LAST_DIGIT, at_most
 from snd_lib.network.fields import set_ends, set_names, set_numbers, set_position, set_rows
 from snd_lib.synchromodal.validate import validate
 
@@ -198,6 +198,18 @@ class Hinterland:
             if at_most(highest[c.commodity], c.probability)
         }
 
+    def noise_scale(self, time: float) -> float:
+        """The size to which noise in `time` is relative. A clock may start far from 0."""
+        return max(self.shortest_trip, time - self._first_release, LAST_DIGIT * time)
+
+    def is_later(self, time: float, limit: float, size: float = 0.0) -> bool:
+        """Whether `time` is after `limit` by more than noise, also that of a number of `size`."""
+        return not at_most(time - limit, 0, max(size, self.noise_scale(limit)))
+
+    @cached_property
+    def _first_release(self) -> float:
+        return min(self.earliest.values(), default=0)
+
     @cached_property
     def shortest_trip(self) -> float:
         """The least travel time on any arc. It is the measure of noise in times near 0."""
@@ -209,7 +221,7 @@ class Hinterland:
         return {
             k.id: plain(fraction(k.max_release) - fraction(k.release))
             for k in self.commodities
-            if k.max_release and not at_most(k.max_release, k.release, self.shortest_trip)
+            if k.max_release and self.is_later(k.max_release, k.release)
         }
 
     @cached_property

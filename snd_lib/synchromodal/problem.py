@@ -65,7 +65,7 @@ class Problem:
 
     def noise(self, time: float) -> int:
         """The most ticks after `time` that count as the same time. It is 0 for short decimals."""
-        size = max(time, self.instance.shortest_trip)
+        size = self.instance.noise_scale(time)
         ticks = int(Fraction(NOISE * size) / self.tick)
         return ticks + at_most(float((ticks + 1) * self.tick), 0, size)  # at a tie, as floats
 

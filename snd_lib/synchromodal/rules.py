@@ -111,7 +111,8 @@ def _earliest_rules(
         lateness = None
         if n in late:
             overdue = _later(leaves, trips[n].duration(instance), -urgent[n])
-            on_time = at_most(_least_above(instance, {}, overdue).base, 0, urgent[n])
+            most = _least_above(instance, {}, overdue).base
+            on_time = at_most(most, 0, instance.noise_scale(urgent[n]))
             lateness = Rule(0.0) if on_time else _least_above(instance, late[n], overdue, Rule())
         trips[n] = Trip(*trips[n][:3], leaves, lateness)
     return merged(instance, trips, routing.lots)
@@ -162,7 +163,7 @@ def with_own_trucks(instance: Hinterland, plan: HinterlandPlan) -> HinterlandPla
         own = list(taken)
         for step, position in enumerate(taken):
             trip = plan.trips[position]
-            late = not at_most(
+            late = instance.is_later(
                 trip.depart.at(instance.widths) + trip.duration(instance), due[order]
             )
             if trip.barge is None and not (late and position == taken[-1]):

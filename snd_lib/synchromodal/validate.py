@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from snd_lib.core.calendar import when
 from snd_lib.core.errors import InputError, RowError, did_you_mean
 from snd_lib.core.numbers import fraction, plain
-from snd_lib.core.tolerances import at_most
 from snd_lib.network.distances import first_too_slow
 from snd_lib.network.fields import SUM_TOLERANCE
 from snd_lib.network.validate import require_known, require_unique, validate_tables
@@ -46,7 +45,7 @@ def _sailings(instance: Hinterland) -> None:
         if (leg.origin, leg.destination) not in waterways:
             cause = f"no barge can sail '{leg.origin}' -> '{leg.destination}'."
             raise RowError("sailings", index, cause + " Give that arc a barge_time.")
-        if leg.origin != place or not at_most(float(free), leg.depart, instance.shortest_trip):
+        if leg.origin != place or instance.is_later(float(free), leg.depart):
             cause = (
                 f"barge '{leg.barge}' leaves '{leg.origin}' at {when(instance, leg.depart)}, but "
                 f"it is at '{place}', and ready from {when(instance, plain(free))}. Correct this "
