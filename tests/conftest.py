@@ -1,12 +1,16 @@
 import csv
 import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from snd_lib.core.mip.solvers import gurobi_licence
+
+# A shell starts a background job with Ctrl-C ignored, and several tests send that signal.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

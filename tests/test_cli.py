@@ -62,7 +62,7 @@ def test_no_plan_is_exit_1(run):
         ("solve example:typo", "one-day"),
         (f"solve {FIGURE} --gap 5", "fraction"),
         (f"solve {FIGURE} --gap nan", "gap is missing"),
-        (f"solve {FIGURE} --out .", "not an ordinary file"),
+        (f"solve {FIGURE} --out .", "is a folder"),
         (f"solve {FIGURE} --method time-indexed --step 0.00001", "--method ddd"),
         (f"check {FIGURE} missing.json", "missing.json: cannot read it"),
         ("generate teaching --terminals 1 --out x", "2 or more"),

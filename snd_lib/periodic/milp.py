@@ -11,6 +11,7 @@ from snd_lib.core.arrays import Floats
 from snd_lib.core.errors import TooLargeError
 from snd_lib.core.mip import Expr, Model, Var, total
 from snd_lib.core.run import Run, Stopped
+from snd_lib.periodic import tree
 from snd_lib.periodic.cuts import Cut
 from snd_lib.periodic.fleet import add_fleet, values
 from snd_lib.periodic.grid import Grid
@@ -47,6 +48,9 @@ def steps(
                 search.offer(trucks, routed)
     search.prove(solution.bound)
     yield search.step("The solver has searched the MILP.")
+    if solution.outcome == "optimal" and not (search.closed or run.over):
+        # The solver's tolerance, times a very high express rate, has left a gap.
+        yield from tree.steps(search)
 
 
 def size(grid: Grid) -> int:
@@ -61,7 +65,7 @@ def require_size(variables: int) -> None:
 
 def build(grid: Grid, run: Run | None = None) -> tuple[Model, list[Var], list[Flow]]:
     require_size(size(grid))
-    model, run = Model(), run or Run()
+    model, run = Model(twice=True), run or Run()
     z, _ = add_fleet(model, grid)
     flows = [add_flows(model, grid, z, quantity, run) for quantity in grid.quantity]
     for probability, flow in zip(grid.probability, flows, strict=True):

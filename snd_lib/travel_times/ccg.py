@@ -33,7 +33,7 @@ def steps(referee: Referee, variant: Variant = "ccg") -> Iterator[DuelStep]:
     while not (referee.closed or run.over):
         solution = master.solve()
         if slots == most:  # only now does the master's bound hold for the whole problem
-            referee.prove(solution.bound)
+            referee.prove(master.bound(solution))
         priced, found = master.answer(solution)
         phase = "master" if slots == most else "restricted"
         promised = None if solution.values is None else solution.objective
@@ -49,7 +49,7 @@ def steps(referee: Referee, variant: Variant = "ccg") -> Iterator[DuelStep]:
         elif found:
             master.add(found)
         elif solution.outcome == "optimal":
-            return
+            master.exclude(solution)
 
 
 class _Master:
@@ -60,6 +60,7 @@ class _Master:
         self._first_stage = IndexedMaster(referee.problem, slots, referee.run)
         self.scale = CostScale(referee.bounds.upper)
         self._phi = self._first_stage.model.var(cost=self.scale.unit)
+        self._excludes = False
         self.add(known)
 
     def add(self, scenarios: list[Scenario]) -> None:
@@ -70,6 +71,15 @@ class _Master:
             stage.model.add(self._phi >= stage.schedules.add(scenario, most) / self.scale.unit)
             self.scenarios.append(scenario)
 
+    def exclude(self, solution: Solution) -> None:
+        """For a plan that is priced already, and looks cheaper only by the solver's tolerance."""
+        self._first_stage.exclude(solution)
+        self._excludes = True
+
+    def bound(self, solution: Solution) -> float:
+        """No plan that was excluded is cheaper than the best one."""
+        return min(solution.bound, self.referee.bounds.upper if self._excludes else math.inf)
+
     def solve(self) -> Solution:
         """As in §3.7.2, one solve may take half of the time limit."""
         referee, stage, run = self.referee, self._first_stage, self.referee.run
@@ -78,7 +88,8 @@ class _Master:
         start = stage.start(referee.best.flat)
         solution = stage.model.solve(run, start=start, seconds=seconds)
         referee.seconds_in["master"] += run.seconds - started
-        if solution.outcome == "infeasible" and start is None:  # Π is too small for a strict plan
+        # Without a start, Π may be too small for a strict plan.
+        if solution.outcome == "infeasible" and (start is None or self._excludes):
             return Solution("infeasible", math.inf, math.inf, None, None)
         if solution.outcome not in ("optimal", "stopped"):
             raise SolverError(f"The solver called a master {solution.outcome}, which it is not.")

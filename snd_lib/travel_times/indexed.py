@@ -66,6 +66,11 @@ class IndexedMaster:
             count[a] += 1
         return values
 
+    def exclude(self, solution: Solution) -> None:
+        """Forbid exactly these values of z."""
+        every = (z for seats in self._z.values() for z in seats)
+        self.model.add(total(1 - z if solution[z] > 0.5 else z for z in every) >= 1)
+
     def _conserve_flow(self, k: int, x: Mapping[int, Var]) -> None:
         ticks = self.problem.ticks
         for i in {end[a] for a in x for end in (ticks.tail, ticks.head)}:

@@ -70,5 +70,5 @@ FAMILY = Family(
     renamed=timed.renamed,
     noisy=timed.noisy,
     loosened=loosened,
-    quick=(*range(12), 17, 36, 74, 90, 170, 247, 297),
+    quick=(*range(12), 17, 36, 74, 90, 170, 247, 297, 1911),
 )

@@ -137,6 +137,7 @@ class Gurobi:
             model.reset()  # or Gurobi returns its last answer without testing it again
         self._had_lazy_rows = request.lazy is not None
         model.Params.FeasibilityTol = model.Params.IntFeasTol = tolerance
+        model.Params.NumericFocus = 3 if request.precise else 0
         model.Params.MIPGap = request.gap
         model.Params.TimeLimit = request.seconds
         model.Params.Threads = request.threads or 0

@@ -26,6 +26,8 @@ from snd_lib.core.options import Options
 from snd_lib.core.run import Run, Stopped, inside_a_solve
 from snd_lib.core.tolerances import FEASIBILITY, PRECISE_FEASIBILITY, ROUNDING
 
+SMALL_MODEL, SECOND_TRY_SECONDS = 1000, 3.0  # the most variables and time for solving twice
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -63,11 +65,13 @@ class Model:
 
     The solver gets a scaled copy, so the units of the data do not matter. A solution that holds
     only within the solver's tolerance is corrected by solving again with a much smaller one.
-    `precise` uses that smaller tolerance from the start, for linear programs too.
+    `precise` uses that smaller tolerance from the start, for linear programs too. `twice` is for a
+    model in which a sliver of flow can need a whole vehicle. If it is small and has numbers with
+    many digits, it is solved again with other settings, and the better answer counts.
     """
 
-    def __init__(self, *, precise: bool = False) -> None:
-        self._matrix, self._precise = Matrix(), precise
+    def __init__(self, *, precise: bool = False, twice: bool = False) -> None:
+        self._matrix, self._precise, self._twice = Matrix(), precise, twice
         self._column_names: dict[int, str] = {}
         self._row_names: dict[int, str] = {}
         self._constant = 0.0
@@ -230,7 +234,12 @@ class Model:
             answer = call(replace(request, presolve=False), run, relax)
             if answer.outcome == "infeasible" and (folder := log_folder()):
                 self.write(folder / "infeasible.mps")
-        if answer.outcome != "optimal" or not request.is_mip or request.precise or request.lazy:
+        if answer.outcome != "optimal" or not request.is_mip or request.lazy:
+            return answer
+        if self._twice and self.variables <= SMALL_MODEL and self._matrix.may_have_slivers():
+            seconds = max(0, min(deadline - run.seconds, SECOND_TRY_SECONDS))
+            answer = self._tried_again(answer, replace(request, seconds=seconds), run)
+        if request.precise:
             return answer
         if sound := self._without_slivers(answer, request, run):
             return sound
@@ -241,6 +250,17 @@ class Model:
                 again = self._answer(replace(request, precise=True, seconds=left), run, relax)
         # The first bound holds, but its solution does not.
         return again if again.outcome != "stopped" else replace(again, bound=answer.bound)
+
+    def _tried_again(self, answer: Answer, request: Request, run: Run) -> Answer:
+        """Beside a sliver, HiGHS now and then proves too high a bound. Other settings rarely do."""
+        link, self._link = self._link, None
+        with suppress(SolverError):
+            other = replace(request, presolve=False, precise=True, start=answer.values)
+            second = self._call(other, run, relax=False)
+            if second.objective < answer.bound - ROUNDING * abs(answer.bound):
+                answer = second
+        self._link = link
+        return answer
 
     def _without_slivers(self, answer: Answer, request: Request, run: Run) -> Answer | None:
         """None if the answer needs the solver's tolerance, as a load of 20.000001 in one truck."""
