@@ -2,13 +2,14 @@
 
 import json
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import pytest
 from battery.adaptability import in_other_units
 
 import snd_lib as snd
-from snd_lib import adaptability
+from snd_lib import adaptability, vehicle_paths
 from snd_lib.adaptability import Menu, TwoStage
 from snd_lib.adaptability.search import Search
 from snd_lib.campaign.adaptability import measure
@@ -219,3 +220,12 @@ def test_the_published_search_has_a_plan_when_it_is_cut_off():
     result = adaptability.solve(problem, 3, "branch-and-bound", time_limit=0)
     assert (result.status, len(result.plan.plans)) == ("time_limit", 3)
     assert adaptability.check(problem, result.plan).total == pytest.approx(result.objective)
+
+
+def test_one_scenario_proves_that_four_timetables_are_as_good_as_any_number():
+    """The tree alone stays at a bound of 452 for thousands of nodes."""
+    city = vehicle_paths.with_fleet(snd.example("city-depots"), delay_step=10)
+    free = vehicle_paths.solve(city, gap=0, compare=False)
+    problem = adaptability.timetables(city, free.plan.vehicles)
+    *_, last = islice(adaptability.steps(problem, 4), 300)
+    assert (last.bounds.lower, last.bounds.upper) == pytest.approx((free.objective,) * 2)

@@ -25,7 +25,7 @@ from snd_lib.core.tolerances import NOISE, ROUNDING
 from snd_lib.core.trees import Fate, Tree, TreeLog, Twig
 from snd_lib.network.check import certified
 
-CELLS_THINNING = 1.3
+CELLS_THINNING, FLOOR_THINNING = 1.3, 1.1
 NONE = ROUNDING / 4  # a miss, or a relative gain, that is rounding
 
 Point = Mapping[str, float]
@@ -78,6 +78,7 @@ class Search:
 
     fixed: plans that stay as they are.
     partition: whether to try plans for cells around the scenarios, at ever fewer nodes.
+    foresight: whether to bound the cost by single scenarios, likewise at ever fewer nodes.
     """
 
     def __init__(
@@ -87,7 +88,9 @@ class Search:
         bounds: Bounds[Menu],
         fixed: Sequence[Floats] = (),
         partition: bool = False,
+        foresight: bool = False,
     ) -> None:
+        self.floor, self.floor_due = -math.inf, 0.0 if foresight else math.inf
         self.partition, self.due = partition, 0.0
         self.master, self.problem, self.run = master, master.problem, master.run
         self.root = [Share(plan=plan, fixed=True) for plan in fixed] + [Share()] * (
@@ -105,6 +108,8 @@ class Search:
             size, scenario = self._attack(node, plans)
             if self.partition and size > NONE:
                 self._try_cells(node)
+            if size > NONE and self.nodes >= self.floor_due:
+                self._raise_floor(scenario)
             fate: Fate = "solved" if size <= NONE else "branched"
             fate = "pruned" if fate == "branched" and node.twig.bound >= self._cutoff else fate
             self.log.note(node.twig._replace(fate=fate))
@@ -155,6 +160,9 @@ class Search:
         return children
 
     def _next(self, children: list[Node]) -> Node | None:
+        if self.floor >= self._cutoff:
+            self.closed = min(self.closed, self.floor)  # for the nodes that are left open
+            return None
         children.sort(key=lambda child: (child.twig.bound, -child.twig.id))
         for child in children[1:]:
             heapq.heappush(self.queue, (child.twig.bound, -child.twig.id, child))
@@ -200,10 +208,16 @@ class Search:
                 self.bounds = offered(self.bounds, self.problem, plans, self.run)[0]
             self.due = CELLS_THINNING * self.nodes
 
+    def _raise_floor(self, scenario: Floats) -> None:
+        """No number of plans costs less than the best plan for one scenario."""
+        if own := self.master.child([Share()], 0, scenario, math.inf):
+            self.floor = max(self.floor, own[0].cost)
+        self.floor_due = FLOOR_THINNING * self.nodes
+
     def _prove(self, children: Sequence[Node]) -> None:
         waiting = [child.twig.bound for child in children] + [entry[0] for entry in self.queue[:1]]
         if (lower := min(*waiting, self.closed, self.bounds.upper)) < math.inf:
-            self.bounds = self.bounds.tightened(lower)
+            self.bounds = self.bounds.tightened(min(max(lower, self.floor), self.bounds.upper))
 
     def _visit(self, node: Node, plans: Sequence[Floats], miss: Miss, fate: Fate) -> MenuStep:
         def named(scenario: Floats) -> Point:

@@ -117,10 +117,10 @@ class _Work:
         if self.covers:
             return self.covers.steps(count, self.bounds, run, keep)
         fixed = self.problem.plans(self.bounds.best.plan) if keep and self.bounds.best else []
-        cells = self.method == "auto" and not keep and count > 1 and self.problem.count > 1
-        cells = cells and self.problem.convex
+        faster = self.method == "auto" and not keep and count > 1 and self.problem.count > 1
+        cells = faster and self.problem.convex
         master, size = Master(self.problem, run), len(fixed) + 1 if keep else count
-        search = Search(master, size, Bounds(best=self.bounds.best), fixed, cells)
+        search = Search(master, size, Bounds(best=self.bounds.best), fixed, cells, faster)
         self.searches.append(search)
         return search.steps()
 

@@ -203,5 +203,5 @@ FAMILY = Family(
     renamed=renamed,
     noisy=lambda case, random: _with(case, *[noise(random)] * 3),
     loosened=loosened,
-    quick=(*range(16), 60, 136, 297, 408, 464, 578, 875, 1006, 1137, 1249, 1502),
+    quick=(*range(16), 60, 136, 297, 408, 464, 578, 875, 1006, 1137, 1249, 1502, 1897),
 )
