@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -227,5 +226,5 @@ def test_one_scenario_proves_that_four_timetables_are_as_good_as_any_number():
     city = vehicle_paths.with_fleet(snd.example("city-depots"), delay_step=10)
     free = vehicle_paths.solve(city, gap=0, compare=False)
     problem = adaptability.timetables(city, free.plan.vehicles)
-    *_, last = islice(adaptability.steps(problem, 4), 300)
+    *_, last = adaptability.steps(problem, 4, time_limit=60)
     assert (last.bounds.lower, last.bounds.upper) == pytest.approx((free.objective,) * 2)

@@ -2,6 +2,7 @@
 
 import gc
 import threading
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -10,6 +11,7 @@ import snd_lib as snd
 from snd_lib.core.mip import solvers
 from snd_lib.core.mip.backend import Answer
 from snd_lib.core.mip.expression import Constraint
+from snd_lib.core.mip.highs import Highs
 
 GUROBI = snd.Options(gap=0, solver="gurobi")
 needs_gurobi = pytest.mark.skipif(
@@ -149,3 +151,13 @@ def test_threads_do_not_share_an_environment(environments):
     other.start()
     other.join()
     assert [each["thread"] for each in environments] == [threading.get_ident(), other.ident]
+
+
+def test_an_optimum_of_highs_is_a_proof_even_if_its_bound_lags(monkeypatch):
+    """With costs in steps of 0.5, HiGHS has ended as optimal at 19 with a bound of 18.5000004."""
+    reported = Highs._answer
+    monkeypatch.setattr(Highs, "_answer", lambda *a: replace(reported(*a), bound=18.5000004))
+    model = snd.Model()
+    model.add(model.integer(cost=0.5) + model.integer(cost=16) >= 37.5)
+    solution = model.solve(snd.Options(solver="highs", gap=0))
+    assert (solution.objective, solution.bound) == (19, 19)
