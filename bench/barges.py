@@ -10,6 +10,7 @@ from running import Measured, measure, parse
 
 import snd_lib as snd
 from snd_lib.synchromodal.generate import SLACK, TIGHT_SLACK, thesis_instance, with_interval
+from snd_lib.synchromodal.solve import usual_trucks
 
 PENALTIES = (None, 1, 0.1, 1000)  # hard due times, and Objectives 1 to 3
 LIMIT, LARGEST_LIMIT = 60, 120
@@ -63,7 +64,9 @@ def run(case: Case) -> Measured:
     with tempfile.TemporaryDirectory() as scratch:
         snd.write(with_interval(instance, case.interval), path := Path(scratch) / "instance")
         limit = LIMIT if case.commodities < 30 else LARGEST_LIMIT
-        return measure("synchromodal", path, method=case.method, time_limit=limit)
+        # With a number of trucks, the thesis's model runs alone and `cells` does not follow it.
+        trucks = {} if case.method == "auto" else {"trucks": usual_trucks(instance)}
+        return measure("synchromodal", path, method=case.method, time_limit=limit, **trucks)
 
 
 if __name__ == "__main__":
